@@ -1,0 +1,44 @@
+namespace SmcPS;
+
+/// <summary>What a <see cref="SmcException"/> is about.</summary>
+public enum SmcErrorKind
+{
+    /// <summary>An argument or a setting is out of range, or contradicts another.</summary>
+    InvalidArgument,
+
+    /// <summary>The text of a model, a constraint or an expression is wrong.</summary>
+    InvalidModel,
+
+    /// <summary>The data or a saved file cannot be read as it stands.</summary>
+    InvalidData,
+
+    /// <summary>The method cannot be used with this model or result.</summary>
+    Unsupported,
+
+    /// <summary>The request is past a stated limit, or needs more memory than there is.</summary>
+    LimitExceeded,
+
+    /// <summary>A file or an outside program could not be used.</summary>
+    Unavailable,
+}
+
+/// <summary>An error in what the caller supplied. Its message names the cause and the place.</summary>
+public class SmcException : Exception
+{
+    internal SmcException(SmcErrorKind kind, string message, Exception? cause = null)
+        : base(message, cause) => Kind = kind;
+
+    /// <summary>What the error is about.</summary>
+    public SmcErrorKind Kind { get; }
+
+    // Formattable, so that numbers in messages read the same in every culture.
+    internal static SmcException Argument(FormattableString message) => Create(SmcErrorKind.InvalidArgument, message);
+
+    internal static SmcException BadData(FormattableString message) => Create(SmcErrorKind.InvalidData, message);
+
+    internal static SmcException Unsupported(FormattableString message) => Create(SmcErrorKind.Unsupported, message);
+
+    internal static SmcException Limit(FormattableString message) => Create(SmcErrorKind.LimitExceeded, message);
+
+    private static SmcException Create(SmcErrorKind kind, FormattableString message) => new(kind, FormattableString.Invariant(message));
+}
