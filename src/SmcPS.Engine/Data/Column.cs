@@ -1,0 +1,43 @@
+namespace SmcPS;
+
+/// <summary>What a column turned out to hold.</summary>
+internal enum ColumnKind
+{
+    Numbers,
+    Dates,
+
+    /// <summary>Text, and meant as text.</summary>
+    Labels,
+
+    /// <summary>Meant as numbers or dates, but with a cell that is neither, or with dates that can be read two ways.</summary>
+    Faulty,
+
+    /// <summary>Numbers such as 1,234 that can be read two ways.</summary>
+    AmbiguousNumbers,
+}
+
+/// <summary>A column that has been read. One that is not numbers or dates keeps its text, and the error for whoever needs its values.</summary>
+internal sealed class Column
+{
+    private Column(ColumnKind kind, double[] values, string?[] text, string problem) => (Kind, Values, Text, Problem) = (kind, values, text, problem);
+
+    public ColumnKind Kind { get; }
+
+    /// <summary>Numbers, or days since 1970, with NaN where missing. Empty for text.</summary>
+    public double[] Values { get; }
+
+    public string?[] Text { get; }
+
+    public string Problem { get; }
+
+    public bool HasValues => Kind is ColumnKind.Numbers or ColumnKind.Dates;
+
+    public static Column OfValues(double[] values, bool dates = false) => new(dates ? ColumnKind.Dates : ColumnKind.Numbers, values, [], "");
+
+    public static Column OfText(ColumnKind kind, ReadOnlySpan<Cell> cells, FormattableString problem)
+    {
+        var text = new string?[cells.Length];
+        for (int row = 0; row < cells.Length; row++) text[row] = cells[row].IsMissing ? null : cells[row].ToString();
+        return new(kind, [], text, FormattableString.Invariant(problem));
+    }
+}

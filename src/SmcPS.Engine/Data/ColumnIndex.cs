@@ -1,0 +1,53 @@
+using System.Text;
+
+namespace SmcPS;
+
+/// <summary>Finds a column by a model's name for it: exactly, then ignoring case, then ignoring spaces, underscores and brackets.</summary>
+internal sealed class ColumnIndex(string[] names, Origin origin)
+{
+    private const int Levels = 3;
+    private const int Several = -2;
+
+    // Each is built when first needed. Threads that race build equal ones.
+    private readonly Dictionary<string, int>?[] levels = new Dictionary<string, int>?[Levels];
+
+    public int Find(string name)
+    {
+        for (int level = 0; level < Levels; level++)
+        {
+            if ((levels[level] ??= Build(level)).TryGetValue(Key(name, level), out int column))
+                return column == Several ? throw Ambiguous(name, level) : column;
+        }
+        return -1;
+    }
+
+    private static string Key(string name, int level)
+    {
+        if (level == 0) return name;
+        if (level == 1) return name.Trim().ToUpperInvariant();
+        var key = new StringBuilder();
+        foreach (Rune letter in name.EnumerateRunes())
+            if (!Rune.IsWhiteSpace(letter) && letter.Value is not ('_' or '[' or ']' or '(' or ')' or '\uFFFD' or '\uFFFE')) key.Append(letter);
+        // macOS writes an accent as a character of its own.
+        return key.ToString().Normalize().ToUpperInvariant();
+    }
+
+    private Dictionary<string, int> Build(int level)
+    {
+        var columns = new Dictionary<string, int>(names.Length);
+        for (int column = 0; column < names.Length; column++)
+        {
+            string key = Key(names[column], level);
+            columns[key] = columns.ContainsKey(key) ? Several : column;
+        }
+        return columns;
+    }
+
+    private SmcException Ambiguous(string name, int level)
+    {
+        string key = Key(name, level);
+        int[] found = [.. Enumerable.Range(0, names.Length).Where(column => Key(names[column], level) == key).Take(2)];
+        return SmcException.BadData(
+            $"'{name}' matches both column {found[0] + 1} ('{names[found[0]]}') and column {found[1] + 1} ('{names[found[1]]}') of {origin.Name}. Rename one of them.");
+    }
+}

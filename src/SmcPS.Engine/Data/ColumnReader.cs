@@ -1,0 +1,105 @@
+namespace SmcPS;
+
+/// <summary>Decides what each column of a table holds. Files, row objects and frames all come through here.</summary>
+/// <param name="origin">Where the rows came from.</param>
+/// <param name="format">What the user has settled.</param>
+/// <param name="delimiter">The file's delimiter, which hints at its decimal separator.</param>
+internal sealed class ColumnReader(Origin origin, DataFormat format, char? delimiter = null)
+{
+    private bool tableHasPoints, tableHasCommas;
+
+    public SmcData Read(string[] names, Cell[][] cells, List<string>? notes = null)
+    {
+        var numbers = new NumberColumn[cells.Length];
+        for (int i = 0; i < cells.Length; i++)
+        {
+            if (format.MissingValues is not null) BlankOut(cells[i], format.MissingValues);
+            numbers[i] = new NumberColumn(cells[i]);
+            if (numbers[i].OtherCount > 0) continue;
+            tableHasPoints |= numbers[i].FirstPoint >= 0;
+            tableHasCommas |= numbers[i].FirstComma >= 0;
+        }
+        var columns = new Column[cells.Length];
+        for (int i = 0; i < cells.Length; i++) columns[i] = Read(names[i], cells[i], numbers[i]);
+        return new SmcData(names, columns, cells.Length == 0 ? 0 : cells[0].Length, origin, notes);
+    }
+
+    private Column Read(string name, Cell[] cells, NumberColumn numbers)
+    {
+        if (format.DateFormat is not null && DateColumn.ReadExactly(cells, format.DateFormat) is Column dates) return dates;
+        if (numbers.OtherCount == 0) return ReadNumbers(name, cells, numbers);
+        if (numbers.OtherCount > numbers.NumberCount && DateColumn.Read(name, cells, origin, format.DateOrder) is Column mostlyDates)
+            return mostlyDates;
+        return NotNumbers(name, cells, numbers);
+    }
+
+    private Column ReadNumbers(string name, Cell[] cells, NumberColumn numbers)
+    {
+        char? separator = format.DecimalSeparator ?? (numbers.FirstPoint >= 0 ? '.' : numbers.FirstComma >= 0 ? ',' : null);
+        separator ??= numbers.FirstAmbiguous < 0 ? '.' : SettleAmbiguous(cells[numbers.FirstAmbiguous], numbers);
+        if (separator is null) return Ambiguous(name, cells, numbers.FirstAmbiguous);
+        int misfit = separator == '.' ? numbers.FirstComma : numbers.FirstPoint;
+        return misfit < 0 ? Column.OfValues(numbers.Values(separator.Value)) : MixedSeparators(name, cells, numbers, misfit);
+    }
+
+    // Every number with a mark is like 1,234 or 1.234, so the evidence must come from elsewhere.
+    private char? SettleAmbiguous(Cell example, NumberColumn numbers)
+    {
+        char? fromTable = tableHasPoints == tableHasCommas ? null : tableHasPoints ? '.' : ',';
+        if (example.Text.Contains(',')) return fromTable ?? (numbers.LooksGrouped(0) ? '.' : null);
+        if (delimiter == ',' && !tableHasCommas) return '.';
+        if (fromTable == '.') return '.';
+        if (numbers.LooksGrouped(100)) return delimiter == ';' || fromTable == ',' ? ',' : null;
+        if (delimiter == ';') return fromTable;
+        // Three decimals are common, so 1.234 is in doubt only where something suggests decimal commas.
+        return tableHasCommas ? null : '.';
+    }
+
+    private Column Ambiguous(string name, Cell[] cells, int row)
+    {
+        NumberReading reading = NumberText.Read(cells[row].Text);
+        return Column.OfText(ColumnKind.AmbiguousNumbers, cells,
+            $"{cells[row].Quote()} in column '{name}' at {origin.Describe(row)} is ambiguous. Read the file with Import-SmcData -DecimalSeparator '.' if it is {reading.WithPoint}, or -DecimalSeparator ',' if it is {reading.WithComma}.");
+    }
+
+    private Column MixedSeparators(string name, Cell[] cells, NumberColumn numbers, int row)
+    {
+        string reason = format.DecimalSeparator is char given
+            ? $"is not a number with -DecimalSeparator '{given}'"
+            : $"has a decimal comma, but {cells[numbers.FirstPoint].Quote()} at {origin.Describe(numbers.FirstPoint)} has a decimal point. Use one or the other";
+        // With the separator given, the text alone would no longer show that anything is wrong.
+        ColumnKind kind = format.DecimalSeparator is null ? ColumnKind.Faulty : ColumnKind.AmbiguousNumbers;
+        return Column.OfText(kind, cells, $"{cells[row].Quote()} in column '{name}' at {origin.Describe(row)} {reason}.");
+    }
+
+    private Column NotNumbers(string name, Cell[] cells, NumberColumn numbers)
+    {
+        Cell cell = cells[numbers.FirstOther];
+        bool infinite = cell.IsNumber || NumberText.Read(cell.Text).IsNumber;
+        bool percentage = cell.Text is [.. var amount, '%'] && NumberText.Read(amount.TrimEnd()).IsNumber;
+        bool faulty = infinite || percentage || numbers.NumberCount >= numbers.OtherCount;
+        string reason = infinite ? "is infinite. Data must be finite: correct it, or leave it blank if it is missing"
+            : percentage ? "is a percentage, and the model may expect 5% as 5 or as 0.05. Save the column as plain numbers"
+            : faulty ? "is not a number. Correct it, or if it marks a missing value, read the file with Import-SmcData -MissingValue"
+            : "is not a number or a date. If it is a date, give its pattern with Import-SmcData -DateFormat";
+        return Column.OfText(faulty ? ColumnKind.Faulty : ColumnKind.Labels, cells,
+            $"{cell.Quote()} in column '{name}' at {origin.Describe(numbers.FirstOther)} {reason}.");
+    }
+
+    // A marker such as -999 also stands for -999.0, and for a spreadsheet's number.
+    private static void BlankOut(Cell[] cells, IReadOnlyList<string> markers)
+    {
+        foreach (string marker in markers)
+        {
+            ReadOnlySpan<char> text = marker.AsSpan().Trim();
+            NumberReading number = NumberText.Read(text);
+            foreach (ref Cell cell in cells.AsSpan())
+            {
+                if (cell.IsNumber ? cell.Value == number.WithPoint : !cell.IsDate && cell.Text.Equals(text, StringComparison.OrdinalIgnoreCase))
+                    cell = default;
+                else if (number.IsNumber && NumberText.Read(cell.Text) is var own && (own.WithPoint == number.WithPoint || own.WithComma == number.WithPoint))
+                    cell = default;
+            }
+        }
+    }
+}

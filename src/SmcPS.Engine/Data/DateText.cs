@@ -1,0 +1,172 @@
+using System.Globalization;
+
+namespace SmcPS;
+
+/// <summary>Reads the usual spellings of a date, with or without a time of day, as days since 1970-01-01.</summary>
+/// <remarks>DateTime.Parse will not do: it swaps day and month to make a date fit, and fills in today's year.</remarks>
+internal static class DateText
+{
+    private const int LongestDate = 64;
+    private const int FirstTwoDigitYear = 1950;
+    private const DateTimeStyles AsUtc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal;
+
+    // English, German, French and Spanish. Three letters or more of a name stand for it.
+    private static readonly string[][] Months =
+    [
+        ["january", "januar", "janvier", "enero"], ["february", "februar", "février", "febrero"],
+        ["march", "märz", "mrz", "mars", "marzo"], ["april", "avril", "abril"], ["may", "mai", "mayo"],
+        ["june", "juni", "juin", "junio"], ["july", "juli", "juillet", "julio"], ["august", "août", "agosto"],
+        ["september", "septembre", "septiembre"], ["october", "oktober", "octobre", "octubre"],
+        ["november", "novembre", "noviembre"], ["december", "dezember", "décembre", "diciembre"],
+    ];
+
+    private static readonly string[] Weekdays = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+    private static readonly string[] Fillers = ["st", "nd", "rd", "th", "of", "de", "at", "T", "M", "年", "月", "日"];
+
+    public static double ToDays(DateTime date) => (date.Ticks - DateTime.UnixEpoch.Ticks) / (double)TimeSpan.TicksPerDay;
+
+    public static DateTime ToDate(double days)
+    {
+        // A double holds today's date to about a microsecond, so finer digits are noise.
+        const long Grain = 10 * TimeSpan.TicksPerMicrosecond;
+        long grains = (long)Math.Round(Math.Clamp(days, -1e7, 1e7) * (TimeSpan.TicksPerDay / Grain));
+        return new DateTime(Math.Clamp(DateTime.UnixEpoch.Ticks + grains * Grain, 0, DateTime.MaxValue.Ticks));
+    }
+
+    public static string Format(double days) =>
+        ToDate(days).ToString(double.IsInteger(days) ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFF", CultureInfo.InvariantCulture);
+
+    public static bool IsDate(ReadOnlySpan<char> text) =>
+        !double.IsNaN(Read(text, DateOrder.DayMonthYear)) || !double.IsNaN(Read(text, DateOrder.MonthDayYear));
+
+    /// <summary>The date, or NaN. The order matters only where the text does not show its own.</summary>
+    public static double Read(ReadOnlySpan<char> text, DateOrder order)
+    {
+        if (text.Length is < 5 or > LongestDate) return double.NaN;
+        long time = 0;
+        int colon = text.IndexOf(':');
+        if (colon >= 0)
+        {
+            int hour = colon;
+            while (hour > 0 && char.IsAsciiDigit(text[hour - 1])) hour--;
+            if (!ClockText.TryRead(text[hour..], out time)) return double.NaN;
+            text = text[..hour];
+        }
+        if (ReadDay(text, order) is not DateTime day) return double.NaN;
+        long ticks = day.Ticks + time;
+        return ticks >= 0 && ticks <= DateTime.MaxValue.Ticks ? ToDays(new DateTime(ticks)) : double.NaN;
+    }
+
+    public static double Read(ReadOnlySpan<char> text, string pattern) =>
+        DateTime.TryParseExact(text, pattern, CultureInfo.InvariantCulture, AsUtc | DateTimeStyles.NoCurrentDateDefault, out DateTime date)
+            ? ToDays(date)
+            : double.NaN;
+
+    /// <summary>The date that a number such as 20200131 spells, or NaN.</summary>
+    public static double ReadCompact(double number) =>
+        number is >= 1800_00_00 and < 2200_00_00 && double.IsInteger(number)
+        && Day((int)number / 10_000, (int)number / 100 % 100, (int)number % 100) is DateTime day
+            ? ToDays(day)
+            : double.NaN;
+
+    public static void ValidatePattern(string pattern)
+    {
+        try
+        {
+            if (!double.IsNaN(Read(DateTime.UnixEpoch.ToString(pattern, CultureInfo.InvariantCulture), pattern))) return;
+        }
+        catch (FormatException)
+        {
+            // Reported below, like a pattern that cannot read what it writes.
+        }
+        throw SmcException.Argument($"DateFormat '{pattern}' is not a .NET date pattern such as 'dd/MM/yyyy HH:mm'.");
+    }
+
+    private static DateTime? ReadDay(ReadOnlySpan<char> text, DateOrder order)
+    {
+        Span<Field> fields = stackalloc Field[3];
+        int count = 0, month = 0;
+        bool quarter = false;
+        for (int start = 0, end; start < text.Length; start = end)
+        {
+            end = start + 1;
+            if (char.IsAsciiDigit(text[start]))
+            {
+                while (end < text.Length && char.IsAsciiDigit(text[end])) end++;
+                if (count == fields.Length || end - start is 3 or > 4) return null;
+                fields[count++] = new(int.Parse(text[start..end], NumberStyles.None, CultureInfo.InvariantCulture), end - start);
+            }
+            else if (char.IsLetter(text[start]))
+            {
+                while (end < text.Length && char.IsLetter(text[end])) end++;
+                ReadOnlySpan<char> word = text[start..end];
+                if (word is "Q" or "q") quarter = true;
+                else if (month == 0 && MonthOf(word) is > 0 and int named) month = named;
+                else if (!IsFiller(word)) return null;
+            }
+            else if (text[start] is not ('-' or '/' or '.' or ',') && !char.IsWhiteSpace(text[start])) return null;
+        }
+        if (quarter) return month == 0 ? Quarter(fields[..count]) : null;
+        if (month > 0) return WithNamedMonth(fields[..count], month, order);
+        return AllNumbers(fields[..count], order, dotted: text.Contains('.'));
+    }
+
+    private static DateTime? Quarter(ReadOnlySpan<Field> fields) => fields switch
+    {
+        [{ IsYear: true } year, { Digits: 1 } quarter] => Day(year.Value, 3 * quarter.Value - 2, 1),
+        [{ Digits: 1 } quarter, { IsYear: true } year] => Day(year.Value, 3 * quarter.Value - 2, 1),
+        _ => null,
+    };
+
+    private static DateTime? WithNamedMonth(ReadOnlySpan<Field> fields, int month, DateOrder order) => fields switch
+    {
+        [{ IsYear: true } year] => Day(year.Value, month, 1),
+        [var year, var day] when year.IsYear || (order == DateOrder.YearMonthDay && !day.IsYear) => Day(year.Year, month, day.Value),
+        [var day, var year] => Day(year.Year, month, day.Value),
+        _ => null,
+    };
+
+    private static DateTime? AllNumbers(ReadOnlySpan<Field> fields, DateOrder order, bool dotted) => fields switch
+    {
+        [{ IsYear: true } year, var month] when !dotted => Day(year.Value, month.Value, 1),
+        [var month, { IsYear: true } year] when !dotted => Day(year.Value, month.Value, 1),
+        [var year, var month, var day] when year.IsYear || order == DateOrder.YearMonthDay => Day(year.Year, month.Value, day.Value),
+        [var day, var month, var year] when order == DateOrder.DayMonthYear => Day(year.Year, month.Value, day.Value),
+        [var month, var day, var year] => Day(year.Year, month.Value, day.Value),
+        _ => null,
+    };
+
+    private static DateTime? Day(int year, int month, int day) =>
+        year >= 1 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month) ? new DateTime(year, month, day) : null;
+
+    private static int MonthOf(ReadOnlySpan<char> word)
+    {
+        for (int month = 0; month < Months.Length; month++)
+            if (Abbreviates(word, Months[month])) return month + 1;
+        return 0;
+    }
+
+    private static bool IsFiller(ReadOnlySpan<char> word)
+    {
+        foreach (string filler in Fillers)
+            if (word.Equals(filler, StringComparison.OrdinalIgnoreCase)) return true;
+        return Abbreviates(word, Weekdays);
+    }
+
+    private static bool Abbreviates(ReadOnlySpan<char> word, string[] names)
+    {
+        if (word.Length < 3) return false;
+        foreach (string name in names)
+            if (name.AsSpan().StartsWith(word, StringComparison.OrdinalIgnoreCase)) return true;
+        return false;
+    }
+
+    private readonly record struct Field(int Value, int Digits)
+    {
+        public bool IsYear => Digits == 4;
+
+        /// <summary>The field as a year, or 0 if it cannot be one.</summary>
+        public int Year => IsYear ? Value : Digits == 2 ? FirstTwoDigitYear + (Value + 100 - FirstTwoDigitYear % 100) % 100 : 0;
+    }
+}

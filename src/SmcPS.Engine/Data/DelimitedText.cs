@@ -1,0 +1,98 @@
+namespace SmcPS;
+
+/// <summary>Cuts text into rows and cells, which are slices of it. A quote that does not enclose a whole cell is an ordinary character.</summary>
+internal sealed class DelimitedText(string text, char delimiter, Origin origin)
+{
+    /// <summary>The delimiter of a file with one column.</summary>
+    public const char None = '\0';
+
+    /// <summary>The delimiter that stands for any run of spaces and tabs.</summary>
+    public const char Whitespace = ' ';
+
+    private int position;
+    private int line = 1;
+
+    public Grid Grid { get; } = new(origin);
+
+    /// <summary>Adds the next row to the grid; false at the end of the text.</summary>
+    public bool ReadRow()
+    {
+        if (position == text.Length) return false;
+        int firstLine = line;
+        bool comment = text[position] == '#';
+        do ReadCell(comment);
+        while (TakeDelimiter());
+        TakeLineEnd();
+        Grid.EndRow(firstLine);
+        return true;
+    }
+
+    public void SkipToLine(int number)
+    {
+        while (line < number && position < text.Length)
+        {
+            position = LineEnd(position);
+            TakeLineEnd();
+        }
+    }
+
+    private void ReadCell(bool comment)
+    {
+        bool startsRow = position == 0 || text[position - 1] is '\r' or '\n';
+        position = SkipPadding(position);
+        if (!comment && position < text.Length && text[position] == '"' && TryReadQuoted(startsRow)) return;
+        int start = position;
+        while (!EndsCell(position)) position++;
+        Grid.Add(Cell.Of(text, start, position));
+    }
+
+    private bool TryReadQuoted(bool startsRow)
+    {
+        int start = position + 1, close = text.IndexOf('"', start);
+        bool escapes = false;
+        for (; close >= 0 && close + 1 < text.Length && text[close + 1] == '"'; escapes = true) close = text.IndexOf('"', close + 2);
+        if (close < 0) return false;
+        int end = EndsCell(close + 1) ? close + 1 : SkipPadding(close + 1);
+        if (!EndsCell(end)) return false;
+
+        position = end;
+        for (int i = start; i < close; i++)
+            if (text[i] == '\n' || (text[i] == '\r' && text[i + 1] != '\n')) line++;
+        Cell cell = escapes ? Cell.Of(text[start..close].Replace("\"\"", "\"", StringComparison.Ordinal)) : Cell.Of(text, start, close);
+        // A line of just "" is how CSV writers tell a missing value from an empty line.
+        Grid.Add(cell.IsBlank && startsRow && EndsLine(end) ? Cell.Missing : cell);
+        return true;
+    }
+
+    private bool TakeDelimiter()
+    {
+        if (delimiter == Whitespace) position = SkipPadding(position);
+        if (EndsLine(position)) return false;
+        if (delimiter != Whitespace) position++;
+        return true;
+    }
+
+    private void TakeLineEnd()
+    {
+        // A CSV writer that goes through a Windows text stream ends its lines with CR CR LF.
+        ReadOnlySpan<char> rest = text.AsSpan(position);
+        position += rest is ['\r', '\r', '\n', ..] ? 3 : rest is ['\r', '\n', ..] ? 2 : Math.Min(1, rest.Length);
+        line++;
+    }
+
+    private int SkipPadding(int at)
+    {
+        while (at < text.Length && (text[at] is ' ' or '\uFEFF' || (text[at] == '\t' && delimiter != '\t'))) at++;
+        return at;
+    }
+
+    private int LineEnd(int at)
+    {
+        while (!EndsLine(at)) at++;
+        return at;
+    }
+
+    private bool EndsLine(int at) => at == text.Length || text[at] is '\r' or '\n';
+
+    private bool EndsCell(int at) => EndsLine(at) || text[at] == delimiter || (delimiter == Whitespace && text[at] == '\t');
+}

@@ -1,0 +1,59 @@
+using System.Runtime.InteropServices;
+
+namespace SmcPS;
+
+/// <summary>The rows of a file as they stand, of any widths, titles and notes included.</summary>
+internal sealed class Grid(Origin origin)
+{
+    private readonly List<Cell> cells = [];
+    private readonly List<int> starts = [0];
+    private readonly List<int> numbers = [];
+
+    public Origin Origin => origin;
+
+    public int RowCount => numbers.Count;
+
+    public int CellCount => cells.Count;
+
+    public ReadOnlySpan<Cell> this[int row] => CollectionsMarshal.AsSpan(cells)[starts[row]..starts[row + 1]];
+
+    /// <summary>The number of cells up to the last that is not blank.</summary>
+    public static int Width(ReadOnlySpan<Cell> row)
+    {
+        int width = row.Length;
+        while (width > 0 && row[width - 1].IsBlank) width--;
+        return width;
+    }
+
+    public static bool HasValue(ReadOnlySpan<Cell> row)
+    {
+        foreach (Cell cell in row)
+            if (cell.IsValue) return true;
+        return false;
+    }
+
+    /// <summary>Whether a row starts with #, and not as Excel's #N/A and #DIV/0! do.</summary>
+    public static bool IsComment(ReadOnlySpan<Cell> row) =>
+        !row.IsEmpty && row[0].Text is ['#', ..] or ['/', '/', ..] && !row[0].IsMissing && !IsExcelError(row[0].Text);
+
+    /// <summary>The row's line or row number in the file.</summary>
+    public int Number(int row) => numbers[row];
+
+    public string Describe(int row) => origin.Place(numbers[row]);
+
+    public void Add(Cell cell)
+    {
+        if (cells.Count == DataLimits.Cells) throw DataLimits.TooManyCells(origin.Name);
+        cells.Add(cell);
+    }
+
+    public void EndRow(int number)
+    {
+        if (numbers.Count == DataLimits.Cells) throw DataLimits.TooManyCells(origin.Name);
+        starts.Add(cells.Count);
+        numbers.Add(number);
+    }
+
+    private static bool IsExcelError(ReadOnlySpan<char> text) =>
+        text is ['#', >= 'A' and <= 'Z', >= 'A' and <= 'Z', .., '!' or '?'] && !text.Contains(' ') || text is ['#', '#', '#', '#', '#', ..] and { Length: < 16 };
+}

@@ -1,0 +1,16 @@
+namespace SmcPS;
+
+/// <summary>Where a table's rows came from, so that a message can point at one.</summary>
+/// <param name="Source">The file's name, if there is a file.</param>
+/// <param name="Unit">What the source is counted in: "line" or "row".</param>
+/// <param name="Numbers">Each row's number in the source; null when they count from 1.</param>
+internal sealed record Origin(string? Source, string Unit = "row", int[]? Numbers = null)
+{
+    public static Origin Memory { get; } = new(Source: null);
+
+    public string Name => Source ?? "the data";
+
+    public string Describe(int row) => Place(Numbers is not null && (uint)row < Numbers.Length ? Numbers[row] : row + 1);
+
+    public string Place(int number) => Source is null ? $"{Unit} {number}" : $"{Unit} {number} of {Source}";
+}

@@ -1,0 +1,52 @@
+namespace SmcPS;
+
+/// <summary>Collects rows that name their cells, such as JSON objects or a pipeline's. A cell that a row lacks is missing.</summary>
+internal sealed class RecordTable(Origin origin)
+{
+    private readonly List<string> names = [];
+    private readonly List<List<Cell>> columns = [];
+    private readonly Dictionary<string, int> positions = [];
+    private int rowCount, next;
+
+    /// <summary>Reads whole columns, which must be of equal length.</summary>
+    public static SmcData FromColumns(string[] names, Cell[][] columns, Origin origin, DataFormat format)
+    {
+        for (int i = 1; i < columns.Length; i++)
+            if (columns[i].Length != columns[0].Length) throw SmcData.UnequalLengths(names[0], columns[0].Length, names[i], columns[i].Length);
+        DataLimits.CheckSize(columns.Length == 0 ? 0 : columns[0].Length, columns.Length, origin.Name);
+        return new ColumnReader(origin, format).Read(names, columns);
+    }
+
+    public void Set(string name, Cell cell)
+    {
+        // Rows nearly always repeat the order of the one before, which saves a look-up.
+        int position = next < names.Count && names[next] == name ? next : Position(name);
+        next = position + 1;
+        List<Cell> column = columns[position];
+        if (column.Count > rowCount) throw SmcException.BadData($"'{name}' is given twice at {origin.Describe(rowCount)}.");
+        while (column.Count < rowCount) column.Add(default);
+        column.Add(cell);
+    }
+
+    public void EndRow()
+    {
+        (rowCount, next) = (rowCount + 1, 0);
+        DataLimits.CheckSize(rowCount, columns.Count, origin.Name);
+    }
+
+    public SmcData ToData(DataFormat format)
+    {
+        var cells = new Cell[columns.Count][];
+        for (int i = 0; i < cells.Length; i++) columns[i].CopyTo(cells[i] = new Cell[rowCount]);
+        return new ColumnReader(origin, format).Read([.. names], cells);
+    }
+
+    private int Position(string name)
+    {
+        if (positions.TryGetValue(name, out int position)) return position;
+        DataLimits.CheckSize(rowCount + 1, names.Count + 1, origin.Name);
+        names.Add(name);
+        columns.Add([]);
+        return positions[name] = names.Count - 1;
+    }
+}

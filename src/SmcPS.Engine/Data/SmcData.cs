@@ -1,0 +1,178 @@
+using System.Globalization;
+using Microsoft.Data.Analysis;
+
+namespace SmcPS;
+
+/// <summary>An immutable table of observations, a row for each step. A missing value is NaN.</summary>
+public sealed class SmcData
+{
+    /// <summary>What the column of an unnamed series is called.</summary>
+    internal const string SeriesName = "value";
+
+    private readonly Column[] columns;
+    private readonly Origin origin;
+    private readonly ColumnIndex index;
+
+    internal SmcData(string[] names, Column[] columns, int rowCount, Origin origin, IReadOnlyList<string>? notes = null)
+    {
+        (this.columns, this.origin, index) = (columns, origin, new ColumnIndex(names, origin));
+        (ColumnNames, RowCount, Notes) = (Array.AsReadOnly(names), rowCount, notes ?? []);
+    }
+
+    /// <summary>The names of the columns, in order.</summary>
+    public IReadOnlyList<string> ColumnNames { get; }
+
+    /// <summary>The number of rows.</summary>
+    public int RowCount { get; }
+
+    /// <summary>Whether this is a single unnamed column, which may stand for a model's only observed one.</summary>
+    internal bool IsSeries => ColumnNames is [SeriesName];
+
+    /// <summary>The file's name, or "the data".</summary>
+    internal string SourceName => origin.Name;
+
+    /// <summary>What the reader assumed or left out, for a user who may want to check.</summary>
+    internal IReadOnlyList<string> Notes { get; }
+
+    internal IReadOnlyList<Column> Columns => columns;
+
+    /// <summary>Reads delimited text, whitespace columns, JSON or an xlsx workbook.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="format">Settles what the file leaves ambiguous.</param>
+    /// <exception cref="SmcException">The file cannot be read. A fault in one column is reported only when that column is used.</exception>
+    public static SmcData Load(string path, DataFormat? format = null) => DataFile.Load(path, format ?? DataFormat.Default, default);
+
+    /// <summary>Copies named columns of equal length. NaN is a missing value.</summary>
+    public static SmcData FromColumns(params (string Name, double[] Values)[] columns)
+    {
+        ArgumentNullException.ThrowIfNull(columns);
+        if (columns.Any(column => string.IsNullOrWhiteSpace(column.Name) || column.Values is null))
+            throw SmcException.Argument($"Every column needs a name and an array of values.");
+        SmcData data = FromOwnedColumns([.. columns.Select(column => column.Name)], [.. columns.Select(column => column.Values.ToArray())]);
+        for (int column = 0; column < columns.Length; column++) _ = data.Numbers(column);
+        return data;
+    }
+
+    /// <summary>Copies one unnamed series, for a model that observes one thing. Its column is called "value".</summary>
+    public static SmcData FromValues(double[] values) => FromColumns((SeriesName, values));
+
+    /// <summary>Copies a DataFrame. Its text cells are read as those of a file are.</summary>
+    public static SmcData FromDataFrame(DataFrame frame)
+    {
+        ArgumentNullException.ThrowIfNull(frame);
+        return DataFrames.Read(frame);
+    }
+
+    /// <summary>Copies the table into double, DateTime and string columns, with null for a missing value.</summary>
+    /// <exception cref="SmcException">A column's numbers are ambiguous.</exception>
+    public DataFrame ToDataFrame() => DataFrames.Write(this);
+
+    /// <summary>A copy of a column's numbers, or of its dates as days since 1970-01-01.</summary>
+    /// <param name="name">The column. Case, spaces, underscores and brackets matter only to tell two columns apart.</param>
+    /// <exception cref="SmcException">There is no such column, or it holds text.</exception>
+    public double[] GetColumn(string name)
+    {
+        ArgumentNullException.ThrowIfNull(name);
+        int column = Find(name);
+        return column >= 0 ? [.. Values(column)] : throw SmcException.BadData($"{DescribeMissingColumn(name)}");
+    }
+
+    /// <inheritdoc/>
+    public override string ToString() => $"{RowCount} rows of {ListNames()}";
+
+    /// <summary>Takes the arrays as they are: the caller must not change them afterwards.</summary>
+    internal static SmcData FromOwnedColumns(IReadOnlyList<string> names, IReadOnlyList<double[]> columns, IReadOnlyList<bool>? isDate = null)
+    {
+        var owned = new Column[columns.Count];
+        for (int i = 0; i < owned.Length; i++)
+        {
+            if (columns[i].Length != columns[0].Length) throw UnequalLengths(names[0], columns[0].Length, names[i], columns[i].Length);
+            owned[i] = Column.OfValues(columns[i], isDate?[i] ?? false);
+        }
+        return new([.. names], owned, owned.Length == 0 ? 0 : columns[0].Length, Origin.Memory);
+    }
+
+    internal static SmcException UnequalLengths(string first, int firstLength, string other, int otherLength) =>
+        SmcException.BadData($"Column '{other}' has {otherLength} values, but '{first}' has {firstLength}. Columns must be of equal length.");
+
+    /// <summary>Reads a number, or a date whose spelling leaves no doubt, as it would be read in a time column.</summary>
+    internal static bool TryParseTime(string text, out double days)
+    {
+        Column column = new ColumnReader(Origin.Memory, DataFormat.Default).Read([SeriesName], [[Cell.Of(text)]]).columns[0];
+        days = column.HasValues ? (AsDates(column) ?? column.Values)[0] : double.NaN;
+        return double.IsFinite(days);
+    }
+
+    /// <summary>The column that a name stands for, or -1.</summary>
+    internal int Find(string name) => index.Find(name);
+
+    /// <summary>A column's numbers, not copied.</summary>
+    internal double[] Numbers(int column)
+    {
+        double[] values = Values(column);
+        if (columns[column].Kind != ColumnKind.Dates) return values;
+        int row = Math.Max(0, Array.FindIndex(values, double.IsFinite));
+        throw SmcException.BadData($"Column '{ColumnNames[column]}' holds dates, not numbers, from {DescribeRow(row)} on.");
+    }
+
+    /// <summary>A column's numbers or its dates in days, not copied, and in any order.</summary>
+    internal double[] Values(int column)
+    {
+        if (!columns[column].HasValues) throw SmcException.BadData($"{columns[column].Problem}");
+        double[] values = columns[column].Values;
+        for (int row = 0; row < values.Length; row++)
+        {
+            if (double.IsInfinity(values[row]))
+                throw SmcException.BadData($"The value in column '{ColumnNames[column]}' at {DescribeRow(row)} is infinite. Use NaN for a missing value.");
+        }
+        return values;
+    }
+
+    /// <summary>A column's strictly increasing times: numbers, or dates as days since 1970-01-01.</summary>
+    internal double[] Times(int column)
+    {
+        double[] times = AsDates(columns[column]) ?? Values(column);
+        for (int row = 0; row < times.Length; row++)
+        {
+            if (double.IsNaN(times[row]))
+                throw SmcException.BadData($"The time in column '{ColumnNames[column]}' is missing at {DescribeRow(row)}. Every row needs one.");
+            if (row > 0 && times[row] <= times[row - 1]) throw OutOfOrder(column, row, times[row - 1], times[row]);
+        }
+        return times;
+    }
+
+    /// <summary>Whether <see cref="Times"/> gives dates for this column.</summary>
+    internal bool IsDate(int column) => AsDates(columns[column]) is not null;
+
+    /// <summary>Such as "line 12 of nile.csv" or "row 11", for a row counted from 0.</summary>
+    internal string DescribeRow(int row) => origin.Describe(row);
+
+    /// <summary>Sentences that say there is no such column, and which there are.</summary>
+    internal string DescribeMissingColumn(string name) =>
+        $"There is no column '{name}' in {origin.Name}, which has {ListNames()}.{Suggestion.For(name, ColumnNames)}";
+
+    // Taken as numbers, 20200131 and 20200201 would be 70 days apart.
+    private static double[]? AsDates(Column column)
+    {
+        if (column.Kind == ColumnKind.Dates) return column.Values;
+        if (column.Values is [] || double.IsNaN(DateText.ReadCompact(column.Values[0]))) return null;
+        double[] days = Array.ConvertAll(column.Values, DateText.ReadCompact);
+        return Array.Exists(days, double.IsNaN) ? null : days;
+    }
+
+    private SmcException OutOfOrder(int column, int row, double earlier, double time)
+    {
+        string Show(double value) => IsDate(column) ? DateText.Format(value) : value.ToString(CultureInfo.InvariantCulture);
+        string fault = time == earlier
+            ? $"is repeated from {DescribeRow(row - 1)}. Times must increase: keep one row for each"
+            : $"is earlier than {Show(earlier)} at {DescribeRow(row - 1)}. Times must increase: sort the rows";
+        return SmcException.BadData($"The time {Show(time)} in column '{ColumnNames[column]}' at {DescribeRow(row)} {fault}.");
+    }
+
+    private string ListNames()
+    {
+        const int Shown = 12;
+        string names = string.Join(", ", ColumnNames.Take(Shown).Select(name => Cell.Of(name).Quote()));
+        return ColumnNames.Count == 0 ? "no columns" : ColumnNames.Count > Shown ? $"{names} and {ColumnNames.Count - Shown} more" : names;
+    }
+}

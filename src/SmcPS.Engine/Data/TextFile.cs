@@ -1,0 +1,113 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
+using System.Text;
+using System.Text.Unicode;
+
+namespace SmcPS;
+
+/// <summary>The one place where a file's bytes become text.</summary>
+internal static class TextFile
+{
+    private const int WesternCodePage = 1252;
+
+    public static string Read(string path, long maxBytes) => Decode(ReadBytes(path, maxBytes), Path.GetFileName(path), null, out _);
+
+    public static byte[] ReadBytes(string path, long maxBytes)
+    {
+        try
+        {
+            // Excel keeps the file that it shows open for writing.
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
+            long length = file.CanSeek ? file.Length : 0;
+            if (length > maxBytes) throw TooLarge(path, maxBytes);
+            if (length == 0) return ReadUnknownLength(file, path, maxBytes);
+            var bytes = new byte[length];
+            file.ReadExactly(bytes);
+            return bytes;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
+        {
+            string message = Directory.Exists(path) ? $"'{path}' is a folder. Give the path of a file."
+                : error is FileNotFoundException or DirectoryNotFoundException ? $"The file '{path}' does not exist."
+                : $"The file '{path}' cannot be read: {error.Message}";
+            throw new SmcException(SmcErrorKind.Unavailable, message, error);
+        }
+    }
+
+    /// <summary>Decodes by the byte-order mark, else the named encoding, else UTF-16 or UTF-8, else (a guess) Windows-1252.</summary>
+    public static string Decode(ReadOnlySpan<byte> bytes, string name, string? encodingName, out bool guessed)
+    {
+        Encoding? named = encodingName is null ? null : Named(encodingName);
+        Encoding? encoding = Marked(bytes) ?? named ?? UnmarkedUtf16(bytes) ?? (Utf8.IsValid(bytes) ? Encoding.UTF8 : null);
+        guessed = encoding is null;
+        // Ctrl+Z ends a file that was joined with DOS's copy.
+        string text = (encoding ?? CodePage(WesternCodePage)!).GetString(bytes).TrimStart('\uFEFF').TrimEnd('\0').TrimEnd('\u001A');
+        return text.Contains('\0') ? throw SmcException.BadData($"{name} is not a text file: it holds zero bytes.") : text;
+    }
+
+    private static byte[] ReadUnknownLength(FileStream file, string path, long maxBytes)
+    {
+        using var copy = new MemoryStream();
+        var buffer = new byte[1 << 16];
+        for (int count; (count = file.Read(buffer)) > 0;)
+        {
+            if (copy.Length + count > maxBytes) throw TooLarge(path, maxBytes);
+            copy.Write(buffer, 0, count);
+        }
+        return copy.ToArray();
+    }
+
+    private static SmcException TooLarge(string path, long maxBytes) =>
+        SmcException.Limit($"The file '{path}' is larger than the limit of {maxBytes:N0} bytes.");
+
+    private static Encoding? Marked(ReadOnlySpan<byte> bytes) => bytes switch
+    {
+        [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
+        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+        [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+        [0xFF, 0xFE, ..] => Encoding.Unicode,
+        [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
+        _ => null,
+    };
+
+    // Digits, delimiters and line ends have a zero high byte in UTF-16, and other text has no zero bytes at all.
+    private static Encoding? UnmarkedUtf16(ReadOnlySpan<byte> bytes)
+    {
+        int pairs = Math.Min(bytes.Length, 4096) / 2, little = 0, big = 0;
+        for (int i = 0; i < pairs; i++)
+        {
+            if (bytes[2 * i] != 0 && bytes[2 * i + 1] == 0) little++;
+            if (bytes[2 * i] == 0 && bytes[2 * i + 1] != 0) big++;
+        }
+        if (Math.Max(little, big) * 4 <= pairs) return null;
+        return little > big ? Encoding.Unicode : Encoding.BigEndianUnicode;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Encoding? CodePage(int number) => CodePagesEncodingProvider.Instance.GetEncoding(number);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Encoding Named(string name)
+    {
+        // PowerShell's own names come first, as its users will type those.
+        string standard = name.ToUpperInvariant() switch
+        {
+            "UTF8" or "UTF8BOM" or "UTF8NOBOM" => "utf-8",
+            "UTF16" => "utf-16",
+            "BIGENDIANUNICODE" => "utf-16BE",
+            "UTF32" => "utf-32",
+            ['C', 'P', .. string digits] => digits,
+            _ => name,
+        };
+        try
+        {
+            return int.TryParse(standard, NumberStyles.None, CultureInfo.InvariantCulture, out int number)
+                ? CodePage(number) ?? Encoding.GetEncoding(number)
+                : CodePagesEncodingProvider.Instance.GetEncoding(standard) ?? Encoding.GetEncoding(standard);
+        }
+        catch (Exception error) when (error is ArgumentException or NotSupportedException)
+        {
+            throw SmcException.Argument($"'{name}' is not an encoding. Give a name such as utf-8 or windows-1251, or a code page number.");
+        }
+    }
+}
