@@ -1,4 +1,85 @@
+using System.Runtime.CompilerServices;
+using static SmcPS.Simd;
+
 namespace SmcPS;
 
-/// <summary>Eight independent generators that advance together.</summary>
-internal struct RandomLanes;
+/// <summary>
+/// Eight independent generators that advance together. Element i of a fill comes from lane i mod 8, whatever the vector width.
+/// Counts are multiples of 8.
+/// </summary>
+internal unsafe struct RandomLanes
+{
+    private const int Lanes = Primitive.Lanes;
+    private const int Words = 4 * Lanes;
+
+    // The increment and multipliers of SplitMix64.
+    private const ulong Golden = 0x9E3779B97F4A7C15;
+    private const ulong FirstMultiplier = 0xBF58476D1CE4E5B9;
+    private const ulong SecondMultiplier = 0x94D049BB133111EB;
+
+    // Word w of lane l is at 8 w + l.
+    private fixed ulong state[Words];
+
+    /// <summary>The stream of one block of particles in one step.</summary>
+    [MethodImpl(Hot)]
+    public RandomLanes(ulong key, long step, int block)
+    {
+        ulong ofStep = Key(key, step);
+        ulong* seeds = stackalloc ulong[] { ofStep, Key(ofStep, block) };
+        var argument = new Operand((double*)seeds, 0);
+        fixed (ulong* words = state) Run<Seeding>(&argument, (double*)words, Words, null);
+    }
+
+    /// <summary>A key for one replicate or purpose of a seed. A key may serve as a seed in turn.</summary>
+    [MethodImpl(Inline)]
+    public static ulong Key(ulong seed, long stream) => Mix(Mix(seed + Golden) + Golden * (ulong)stream);
+
+    /// <summary>Uniform draws strictly between 0 and 1: the odd multiples of 2^-53.</summary>
+    [MethodImpl(Hot)]
+    public void FillUniform(double* result, int count)
+    {
+        fixed (RandomLanes* self = &this) Run<WordDraws<UniformShape>>(null, result, count, self);
+    }
+
+    [MethodImpl(Hot)]
+    public void FillNormal(double* result, int count)
+    {
+        fixed (RandomLanes* self = &this) Run<NormalDraws>(null, result, count, self);
+    }
+
+    /// <summary>Positive draws with mean 1.</summary>
+    [MethodImpl(Hot)]
+    public void FillExponential(double* result, int count)
+    {
+        fixed (RandomLanes* self = &this) Run<WordDraws<ExponentialShape>>(null, result, count, self);
+    }
+
+    [MethodImpl(Inline)]
+    private static ulong Mix(ulong z)
+    {
+        z = (z ^ (z >> 30)) * FirstMultiplier;
+        z = (z ^ (z >> 27)) * SecondMultiplier;
+        return z ^ (z >> 31);
+    }
+
+    // Hashes a counter with both seeds. The hash is a bijection, so a lane's four words differ and are never all 0.
+    private readonly struct Seeding : IBlockLoop
+    {
+        [MethodImpl(Hot)]
+        public static void Run<V>(Operand* arguments, double* result, nint count, RandomLanes* random) where V : unmanaged, ISimd<V>
+        {
+            ulong* seeds = (ulong*)arguments->Values;
+            V counter;
+            fixed (ulong* offsets = (ReadOnlySpan<ulong>)[0, 1, 2, 3, 4, 5, 6, 7])
+                counter = V.AddBits(V.MultiplyBits(V.Load((double*)offsets), V.Bits(Golden)), V.Bits(seeds[0]));
+            for (nint i = 0; i < count; i += V.Count)
+            {
+                V z = counter ^ V.Bits(seeds[1]);
+                z = V.MultiplyBits(z ^ (z >>> 30), V.Bits(FirstMultiplier));
+                z = V.MultiplyBits(z ^ (z >>> 27), V.Bits(SecondMultiplier));
+                V.Store(z ^ (z >>> 31), result + i);
+                counter = V.AddBits(counter, V.Bits(Golden * (ulong)V.Count));
+            }
+        }
+    }
+}

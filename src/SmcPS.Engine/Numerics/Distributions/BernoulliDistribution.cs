@@ -1,0 +1,26 @@
+using static SmcPS.Formulas;
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>1 with probability p, and otherwise 0.</summary>
+internal sealed class BernoulliDistribution : Distribution
+{
+    public override string Name => "bernoulli";
+
+    public override IReadOnlyList<string> ArgumentNames => ["p"];
+
+    public override bool IsDiscrete => true;
+
+    // A comparison with NaN is just false, so the product carries the NaN of an invalid p.
+    public override Node Sample(int site, Node[] arguments) => 0 * P(arguments) + (RandomDraws.Uniform(site) < arguments[0]);
+
+    public override Node LogDensity(Node x, Node[] arguments) =>
+        Select(Equal(x, 1), Log(P(arguments)), Log1p(-P(arguments))) + LogIndicator(Equal(x, 0) | Equal(x, 1));
+
+    public override (Node Low, Node High) Support(Node[] arguments) => (0, 1);
+
+    public override (Node Centre, Node Spread) Bulk(Node[] arguments) => (arguments[0], Sqrt(arguments[0] * (1 - arguments[0])));
+
+    private static Node P(Node[] arguments) => Probability(arguments[0], "bernoulli's p");
+}

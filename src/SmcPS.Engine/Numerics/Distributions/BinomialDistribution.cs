@@ -1,0 +1,37 @@
+using static SmcPS.Formulas;
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>The number of successes in n trials.</summary>
+internal sealed class BinomialDistribution : Distribution
+{
+    public override string Name => "binomial";
+
+    public override IReadOnlyList<string> ArgumentNames => ["n", "p"];
+
+    public override bool IsDiscrete => true;
+
+    public override Node Sample(int site, Node[] arguments) => RandomDraws.Binomial(site, N(arguments), P(arguments));
+
+    public override Node LogDensity(Node x, Node[] arguments)
+    {
+        Node n = N(arguments), p = P(arguments), k = Select(IsCount(x), x, 0), misses = Max(n - k, 0);
+        Node ways = LogGamma(n + 1) - LogGamma(misses + 1) + (LogIndicator(IsCount(x)) - LogGamma(k + 1));
+
+        // With no trials neither logarithm is used, so 0 * p carries the NaN of an invalid p.
+        return ways + LogIndicator(k <= n) + (TimesLog(k, Log(p)) + 0 * p) + TimesLog(misses, Log1p(-p));
+    }
+
+    public override (Node Low, Node High) Support(Node[] arguments) => (0, arguments[0]);
+
+    public override (Node Centre, Node Spread) Bulk(Node[] arguments)
+    {
+        Node mean = arguments[0] * arguments[1];
+        return (mean, Sqrt(mean * (1 - arguments[1])));
+    }
+
+    private static Node N(Node[] arguments) => Require(IsCount(arguments[0]), arguments[0], "binomial's n must be a whole number and not negative");
+
+    private static Node P(Node[] arguments) => Probability(arguments[1], "binomial's p");
+}

@@ -1,0 +1,49 @@
+using static SmcPS.Formulas;
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>One of 1 to k, in proportion to k weights.</summary>
+internal sealed class CategoricalDistribution : Distribution
+{
+    public override string Name => "categorical";
+
+    public override IReadOnlyList<string> ArgumentNames => [];
+
+    public override bool IsDiscrete => true;
+
+    public override Node Sample(int site, Node[] arguments)
+    {
+        Node total = Total(arguments), point = RandomDraws.Uniform(site) * total, passed = 0;
+
+        // A comparison with NaN is just false, so the product carries the NaN of invalid weights.
+        Node category = 0 * total + 1;
+        foreach (Node weight in arguments[..^1])
+        {
+            passed += weight;
+            category += passed <= point;
+        }
+        return category;
+    }
+
+    public override Node LogDensity(Node x, Node[] arguments)
+    {
+        Node weight = 0;
+        for (int i = 0; i < arguments.Length; i++) weight = Select(Equal(x, i + 1), arguments[i], weight);
+        return Log(Over(weight, Total(arguments)));
+    }
+
+    public override (Node Low, Node High) Support(Node[] arguments) => (1, arguments.Length);
+
+    public override (Node Centre, Node Spread) Bulk(Node[] arguments)
+    {
+        Node total = Sum(arguments), mean = Sum(arguments.Select((weight, i) => weight * (i + 1))) / total;
+        return (mean, Sqrt(Sum(arguments.Select((weight, i) => weight * Square(i + 1 - mean))) / total));
+    }
+
+    private static Node Total(Node[] weights)
+    {
+        Node total = Sum(weights.Select(weight => NotNegative(weight, "categorical's weights")));
+        return PositiveFinite(total, "the sum of categorical's weights");
+    }
+}

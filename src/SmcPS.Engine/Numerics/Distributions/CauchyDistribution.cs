@@ -1,0 +1,19 @@
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>The Cauchy distribution. It has no moments, so its bulk is the median and half the interquartile range.</summary>
+internal sealed class CauchyDistribution : SymmetricDistribution
+{
+    public override string Name => "cauchy";
+
+    public override IReadOnlyList<string> ArgumentNames => ["location", "scale"];
+
+    protected override Node StandardDraw(int site) => Apply(Op.Tan, Math.PI * (RandomDraws.Uniform(site) - 0.5));
+
+    protected override Node StandardLogDensity(Node z) => -Log(Math.PI) - Log1p(z * z);
+
+    protected override Node LogCdf(Node z) => Log(Apply(Op.Atan2, 1, -z) / Math.PI);
+
+    protected override Node LogQuantile(Node logP) => -1 / Apply(Op.Tan, Math.PI * Exp(logP));
+}

@@ -1,0 +1,39 @@
+using static SmcPS.Formulas;
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>The exponential distribution. With a rate of 0 the wait is infinite.</summary>
+internal sealed class ExponentialDistribution : Distribution
+{
+    public override string Name => "exponential";
+
+    public override IReadOnlyList<string> ArgumentNames => ["rate"];
+
+    public override Node Sample(int site, Node[] arguments) => Over(RandomDraws.Exponential(site), Rate(arguments));
+
+    public override Node LogDensity(Node x, Node[] arguments)
+    {
+        Node inside = x >= 0 & x < Infinity, rate = Rate(arguments);
+        return Log(rate) + LogIndicator(inside) - rate * Select(inside, x, 0);
+    }
+
+    public override (Node Low, Node High) Support(Node[] arguments) => (0, Infinity);
+
+    public override (Node Centre, Node Spread) Bulk(Node[] arguments)
+    {
+        Node mean = 1 / Max(arguments[0], 1e-150);
+        return (mean, mean);
+    }
+
+    public override (Node Value, Node LogMass)? SampleBetween(int site, Node[] arguments, Node low, Node high)
+    {
+        // The distribution has no memory, so a draw starts afresh at the lower end.
+        Node rate = Positive(arguments[0], "exponential's rate"), from = Max(low, 0), empty = high <= from;
+        Node minusShare = Expm1(rate * (from - high));
+        Node value = Min(from - Over(Log1p(RandomDraws.Uniform(site) * minusShare), rate), high);
+        return (Select(empty, 0, value), Select(empty, -Infinity, Log(-minusShare) - rate * from));
+    }
+
+    private static Node Rate(Node[] arguments) => NotNegative(arguments[0], "exponential's rate");
+}

@@ -1,0 +1,51 @@
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>
+/// Pieces of the distributions' formulas. A check wraps the one argument that it is about, and a support is a term of its own,
+/// so that each is computed once a step when what it reads is the same for every particle.
+/// </summary>
+internal static class Formulas
+{
+    public const double Infinity = double.PositiveInfinity;
+    public const double Ln2 = 0.6931471805599453;
+
+    public static Node NotNegative(Node value, string name) =>
+        value.Op is Op.Exp or Op.Abs ? value : Require(value >= 0, value, $"{name} must not be negative");
+
+    public static Node Positive(Node value, string name) => value.Op is Op.Exp ? value : Require(value > 0, value, $"{name} must be positive");
+
+    public static Node PositiveFinite(Node value, string name) =>
+        Require(value > 0 & value < Infinity, value, $"{name} must be positive and finite");
+
+    public static Node Probability(Node value, string name) => Require(value >= 0 & value <= 1, value, $"{name} must be between 0 and 1");
+
+    /// <summary>Whether x is one of 0, 1, 2 and so on.</summary>
+    public static Node IsCount(Node x) => x >= 0 & Equal(x - Floor(x), 0);
+
+    /// <summary>0 where the condition holds and -Infinity elsewhere. Unlike a choice, adding it keeps the NaN of an invalid argument.</summary>
+    public static Node LogIndicator(Node condition) => Select(condition, 0, -Infinity);
+
+    /// <summary>factor * log, but 0 when the factor is 0, even if the log is infinite.</summary>
+    public static Node TimesLog(Node factor, Node log) => Select(Equal(factor, 0), 0, factor * log);
+
+    /// <summary>a / b, as a product when b is shared: a division costs several multiplications.</summary>
+    public static Node Over(Node a, Node b) => a.Varies && !b.Varies ? a * (1 / b) : a / b;
+
+    public static Node Clamp(Node x, Node low, Node high)
+    {
+        Node raised = low.Is(-Infinity) ? x : Max(x, low);
+        return high.Is(Infinity) ? raised : Min(raised, high);
+    }
+
+    /// <summary>Keeps a draw that underflowed inside its support, where it has a finite density and logarithm.</summary>
+    public static Node AboveZero(Node draw) => Max(draw, double.Epsilon);
+
+    /// <summary>lgamma(a + d) - lgamma(a). For a large a the two would cancel, so Stirling's series is differenced instead.</summary>
+    public static Node LogRising(Node a, Node d)
+    {
+        Node sum = a + d;
+        return Select(a > 1e4, (a - 0.5) * Log1p(d / a) - d + d * Log(sum) - d / (12 * a * sum), LogGamma(sum) - LogGamma(a));
+    }
+}

@@ -1,0 +1,28 @@
+using static SmcPS.Formulas;
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>The gamma distribution, with mean shape / rate.</summary>
+internal sealed class GammaDistribution : Distribution
+{
+    public override string Name => "gamma";
+
+    public override IReadOnlyList<string> ArgumentNames => ["shape", "rate"];
+
+    public override Node Sample(int site, Node[] arguments) => AboveZero(Over(RandomDraws.Gamma(site, Shape(arguments)), Rate(arguments)));
+
+    public override Node LogDensity(Node x, Node[] arguments)
+    {
+        Node shape = Shape(arguments), rate = Rate(arguments), inside = x >= 0 & x < Infinity, safe = Select(inside, x, 1);
+        return shape * Log(rate) + (TimesLog(shape - 1, Log(safe)) - LogGamma(shape) + LogIndicator(inside)) - rate * safe;
+    }
+
+    public override (Node Low, Node High) Support(Node[] arguments) => (0, Infinity);
+
+    public override (Node Centre, Node Spread) Bulk(Node[] arguments) => (arguments[0] / arguments[1], Sqrt(arguments[0]) / arguments[1]);
+
+    private static Node Shape(Node[] arguments) => PositiveFinite(arguments[0], "gamma's shape");
+
+    private static Node Rate(Node[] arguments) => Positive(arguments[1], "gamma's rate");
+}

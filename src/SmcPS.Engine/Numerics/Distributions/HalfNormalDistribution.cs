@@ -1,0 +1,29 @@
+using static SmcPS.Formulas;
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>The distribution of |X| for a normal X with mean 0.</summary>
+internal sealed class HalfNormalDistribution : Distribution
+{
+    public override string Name => "half_normal";
+
+    public override IReadOnlyList<string> ArgumentNames => ["sd"];
+
+    public override Node Sample(int site, Node[] arguments) => Abs(RandomDraws.Normal(site)) * Scale.NotNegative(arguments[0], SdName).Value;
+
+    public override Node LogDensity(Node x, Node[] arguments) => Scale.Floored(arguments[0], SdName).NormalLogDensity(x, Ln2 + LogIndicator(x >= 0));
+
+    public override (Node Low, Node High) Support(Node[] arguments) => (0, Infinity);
+
+    public override (Node Centre, Node Spread) Bulk(Node[] arguments) =>
+        (Math.Sqrt(2 / Math.PI) * arguments[0], Math.Sqrt(1 - 2 / Math.PI) * arguments[0]);
+
+    public override (Node Value, Node LogMass)? SampleBetween(int site, Node[] arguments, Node low, Node high)
+    {
+        (Node value, Node logMass) = Distributions.Normal.Between(site, 0, Scale.Floored(arguments[0], SdName), Max(low, 0), high);
+        return (value, logMass + Ln2);
+    }
+
+    private static string SdName => "half_normal's sd";
+}

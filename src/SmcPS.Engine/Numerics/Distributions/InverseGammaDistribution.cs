@@ -1,0 +1,32 @@
+using static SmcPS.Formulas;
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>The distribution of scale / G for a gamma draw G with rate 1.</summary>
+internal sealed class InverseGammaDistribution : Distribution
+{
+    public override string Name => "inverse_gamma";
+
+    public override IReadOnlyList<string> ArgumentNames => ["shape", "scale"];
+
+    public override Node Sample(int site, Node[] arguments) => Min(ScaleOf(arguments) / RandomDraws.Gamma(site, Shape(arguments)), double.MaxValue);
+
+    public override Node LogDensity(Node x, Node[] arguments)
+    {
+        Node shape = Shape(arguments), scale = ScaleOf(arguments), inside = x > 0 & x < Infinity, safe = Select(inside, x, 1);
+        return shape * Log(scale) + (LogIndicator(inside) - LogGamma(shape) - (shape + 1) * Log(safe)) - scale / safe;
+    }
+
+    public override (Node Low, Node High) Support(Node[] arguments) => (0, Infinity);
+
+    public override (Node Centre, Node Spread) Bulk(Node[] arguments)
+    {
+        Node shape = arguments[0], centre = arguments[1] / Select(shape > 1, shape - 1, shape);
+        return (centre, Select(shape > 2, centre / Sqrt(shape - 2), centre));
+    }
+
+    private static Node Shape(Node[] arguments) => PositiveFinite(arguments[0], "inverse_gamma's shape");
+
+    private static Node ScaleOf(Node[] arguments) => Positive(arguments[1], "inverse_gamma's scale");
+}

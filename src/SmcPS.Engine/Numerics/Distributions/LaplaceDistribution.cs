@@ -1,0 +1,22 @@
+using static SmcPS.Formulas;
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>The double exponential distribution.</summary>
+internal sealed class LaplaceDistribution : SymmetricDistribution
+{
+    public override string Name => "laplace";
+
+    public override IReadOnlyList<string> ArgumentNames => ["location", "scale"];
+
+    protected override double StandardSpread => Math.Sqrt(2);
+
+    protected override Node StandardDraw(int site) => Select(RandomDraws.Uniform(site) < 0.5, -1, 1) * RandomDraws.Exponential(site);
+
+    protected override Node StandardLogDensity(Node z) => -Ln2 - Abs(z);
+
+    protected override Node LogCdf(Node z) => Select(z < 0, z - Ln2, Log1p(-0.5 * Exp(-Abs(z))));
+
+    protected override Node LogQuantile(Node logP) => Select(logP < -Ln2, logP + Ln2, -Log(-2 * Expm1(logP)));
+}

@@ -1,0 +1,39 @@
+using static SmcPS.Formulas;
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>The distribution of exp(X) for a normal X.</summary>
+internal sealed class LogNormalDistribution : Distribution
+{
+    public override string Name => "lognormal";
+
+    public override IReadOnlyList<string> ArgumentNames => ["meanlog", "sdlog"];
+
+    public override Node Sample(int site, Node[] arguments) =>
+        Exp(RandomDraws.Normal(site) * Scale.NotNegative(arguments[1], SdName).Value + arguments[0]);
+
+    public override Node LogDensity(Node x, Node[] arguments)
+    {
+        Node inside = x > 0 & x < Infinity, log = Log(Select(inside, x, 1));
+        return Scale.Floored(arguments[1], SdName).NormalLogDensity(log - arguments[0], LogIndicator(inside) - log);
+    }
+
+    public override (Node Low, Node High) Support(Node[] arguments) => (0, Infinity);
+
+    public override (Node Centre, Node Spread) Bulk(Node[] arguments)
+    {
+        // The moments of a very vague prior would overflow.
+        Node variance = Min(Square(arguments[1]), 300), mean = Exp(arguments[0] + 0.5 * variance);
+        return (mean, mean * Sqrt(Expm1(variance)));
+    }
+
+    public override (Node Value, Node LogMass)? SampleBetween(int site, Node[] arguments, Node low, Node high)
+    {
+        Node logLow = Log(Max(low, 0)), logHigh = Log(Max(high, 0));
+        (Node log, Node logMass) = Distributions.Normal.Between(site, arguments[0], Scale.Floored(arguments[1], SdName), logLow, logHigh);
+        return (Select(logLow < logHigh, Clamp(Exp(log), low, high), 1), logMass);
+    }
+
+    private static string SdName => "lognormal's sdlog";
+}

@@ -1,0 +1,36 @@
+using static SmcPS.Formulas;
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>A Poisson count whose mean is a gamma draw; the variance is mean + mean^2 / size.</summary>
+internal sealed class NegativeBinomialDistribution : Distribution
+{
+    public override string Name => "negative_binomial";
+
+    public override IReadOnlyList<string> ArgumentNames => ["mean", "size"];
+
+    public override bool IsDiscrete => true;
+
+    public override Node Sample(int site, Node[] arguments)
+    {
+        Node size = Size(arguments);
+        return RandomDraws.Poisson(site, RandomDraws.Gamma(site, size) * Over(Mean(arguments), size));
+    }
+
+    public override Node LogDensity(Node x, Node[] arguments)
+    {
+        Node mean = Mean(arguments), size = Size(arguments), k = Select(IsCount(x), x, 0);
+        Node ways = LogRising(size, k) - k * Log(size) - LogGamma(k + 1) + LogIndicator(IsCount(x));
+        return -(size + k) * Log1p(Over(mean, size)) + TimesLog(k, Log(mean)) + ways;
+    }
+
+    public override (Node Low, Node High) Support(Node[] arguments) => (0, Infinity);
+
+    public override (Node Centre, Node Spread) Bulk(Node[] arguments) => (arguments[0], Sqrt(arguments[0] * (1 + arguments[0] / arguments[1])));
+
+    private static Node Mean(Node[] arguments) => NotNegative(arguments[0], "negative_binomial's mean");
+
+    // An infinite size means the Poisson distribution, which 1e20 matches for any practical mean.
+    private static Node Size(Node[] arguments) => Min(Positive(arguments[1], "negative_binomial's size"), 1e20);
+}

@@ -1,0 +1,27 @@
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>The normal distribution.</summary>
+internal sealed class NormalDistribution : SymmetricDistribution
+{
+    public override string Name => "normal";
+
+    public override IReadOnlyList<string> ArgumentNames => ["mean", "sd"];
+
+    public override Node LogDensity(Node x, Node[] arguments) => Scale.Floored(arguments[1], ScaleName).NormalLogDensity(x - arguments[0], 0);
+
+    protected override Node StandardDraw(int site) => RandomDraws.Normal(site);
+
+    protected override Node StandardLogDensity(Node z) => -0.5 * z * z - LogSqrtTwoPi;
+
+    protected override Node LogCdf(Node z) => NormalLogCdf(z);
+
+    protected override Node LogQuantile(Node logP) => Call(Quantile.Instance, logP);
+
+    // A class of its own, so that a model with no truncation does not load it.
+    private static class Quantile
+    {
+        public static readonly Primitive Instance = new Unary<Operations.NormalLogQuantile>();
+    }
+}

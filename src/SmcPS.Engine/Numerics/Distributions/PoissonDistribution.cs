@@ -1,0 +1,27 @@
+using static SmcPS.Formulas;
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>The Poisson distribution.</summary>
+internal sealed class PoissonDistribution : Distribution
+{
+    public override string Name => "poisson";
+
+    public override IReadOnlyList<string> ArgumentNames => ["mean"];
+
+    public override bool IsDiscrete => true;
+
+    public override Node Sample(int site, Node[] arguments) =>
+        RandomDraws.Poisson(site, Require(arguments[0] >= 0 & arguments[0] < Infinity, arguments[0], "poisson's mean must be finite and not negative"));
+
+    public override Node LogDensity(Node x, Node[] arguments)
+    {
+        Node mean = NotNegative(arguments[0], "poisson's mean"), k = Select(IsCount(x), x, 0);
+        return TimesLog(k, Log(mean)) - mean + (LogIndicator(IsCount(x)) - LogGamma(k + 1));
+    }
+
+    public override (Node Low, Node High) Support(Node[] arguments) => (0, Infinity);
+
+    public override (Node Centre, Node Spread) Bulk(Node[] arguments) => (arguments[0], Sqrt(arguments[0]));
+}

@@ -1,0 +1,72 @@
+using static SmcPS.Formulas;
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>A symmetric family with a location and a scale, whose distribution function can be inverted far into the lower tail.</summary>
+internal abstract class SymmetricDistribution : Distribution
+{
+    // Standardised ends stop here, where their squares are still finite.
+    private const double FarthestEnd = 1e150;
+
+    protected string ScaleName => $"{Name}'s {ArgumentNames[1]}";
+
+    /// <summary>The spread for a scale of 1.</summary>
+    protected virtual double StandardSpread => 1;
+
+    public override Node Sample(int site, Node[] arguments) => StandardDraw(site) * Scale.NotNegative(arguments[1], ScaleName).Value + arguments[0];
+
+    public override Node LogDensity(Node x, Node[] arguments)
+    {
+        Scale scale = Scale.Positive(arguments[1], ScaleName);
+        return StandardLogDensity(scale.Divide(x - arguments[0])) - scale.LogValue;
+    }
+
+    public override (Node Low, Node High) Support(Node[] arguments) => (-Infinity, Infinity);
+
+    public override (Node Centre, Node Spread) Bulk(Node[] arguments) => (arguments[0], StandardSpread * arguments[1]);
+
+    public override (Node Value, Node LogMass)? SampleBetween(int site, Node[] arguments, Node low, Node high) =>
+        Between(site, arguments[0], Scale.Floored(arguments[1], ScaleName), low, high);
+
+    /// <summary>As <see cref="SampleBetween"/>, for families that are made from this one.</summary>
+    public (Node Value, Node LogMass) Between(int site, Node location, Scale scale, Node low, Node high)
+    {
+        if (low.Is(-Infinity) && high.Is(Infinity)) return (StandardDraw(site) * scale.Value + location, 0);
+        Node uniform = RandomDraws.Uniform(site), a = Standardise(low), b = Standardise(high);
+        (Node z, Node logMass) = low.Is(-Infinity) ? Below(uniform, b) : high.Is(Infinity) ? Above(uniform, a) : Within(uniform, a, b);
+        Node empty = high <= low;
+        return (Select(empty, location, Clamp(z * scale.Value + location, low, high)), Select(empty, -Infinity, logMass));
+
+        Node Standardise(Node end) => Clamp(scale.Divide(end - location), -FarthestEnd, FarthestEnd);
+    }
+
+    protected abstract Node StandardDraw(int site);
+
+    protected abstract Node StandardLogDensity(Node z);
+
+    protected abstract Node LogCdf(Node z);
+
+    /// <summary>The inverse of <see cref="LogCdf"/>.</summary>
+    protected abstract Node LogQuantile(Node logP);
+
+    private (Node Z, Node LogMass) Below(Node uniform, Node b) => (LogQuantile(LogCdf(b) + Log(uniform)), LogCdf(b));
+
+    private (Node Z, Node LogMass) Above(Node uniform, Node a)
+    {
+        (Node z, Node logMass) = Below(uniform, -a);
+        return (-z, logMass);
+    }
+
+    private (Node Z, Node LogMass) Within(Node uniform, Node a, Node b)
+    {
+        // Mirror the interval into the lower half, where the distribution function keeps its digits.
+        Node sign = Select(a + b > 0, -1, 1), logUpper = LogCdf(Min(b, -a));
+        Node minusShare = Expm1(LogCdf(Min(a, -b)) - logUpper);
+
+        // Over a very narrow interval that difference has few digits left, but the density is flat.
+        Node flat = StandardLogDensity(0.5 * (a + b)) + Log(b - a);
+        Node logMass = Select(minusShare > -1e-6, flat, logUpper + Log(-minusShare));
+        return (sign * LogQuantile(logUpper + Log1p(uniform * minusShare)), logMass);
+    }
+}

@@ -1,0 +1,38 @@
+using static SmcPS.Formulas;
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>The uniform distribution on an interval.</summary>
+internal sealed class UniformDistribution : Distribution
+{
+    public override string Name => "uniform";
+
+    public override IReadOnlyList<string> ArgumentNames => ["low", "high"];
+
+    public override Node Sample(int site, Node[] arguments)
+    {
+        Node width = arguments[1] - arguments[0];
+        width = Require(width >= 0 & width < Infinity, width, "uniform's ends must be finite, and low must not be above high");
+        return RandomDraws.Uniform(site) * width + arguments[0];
+    }
+
+    public override Node LogDensity(Node x, Node[] arguments) => LogIndicator(x >= arguments[0] & x <= arguments[1]) - LogWidth(arguments);
+
+    public override (Node Low, Node High) Support(Node[] arguments) => (arguments[0], arguments[1]);
+
+    public override (Node Centre, Node Spread) Bulk(Node[] arguments) =>
+        (0.5 * (arguments[0] + arguments[1]), (arguments[1] - arguments[0]) / Math.Sqrt(12));
+
+    public override (Node Value, Node LogMass)? SampleBetween(int site, Node[] arguments, Node low, Node high)
+    {
+        Node from = Clamp(low, arguments[0], arguments[1]), width = Max(Clamp(high, arguments[0], arguments[1]) - from, 0);
+        return (RandomDraws.Uniform(site) * width + from, Log(width) - LogWidth(arguments));
+    }
+
+    private static Node LogWidth(Node[] arguments)
+    {
+        Node width = arguments[1] - arguments[0];
+        return Log(Require(width > 0 & width < Infinity, width, "uniform's ends must be finite, and low must be below high"));
+    }
+}

@@ -1,0 +1,45 @@
+using System.Runtime.CompilerServices;
+using static SmcPS.Simd;
+
+namespace SmcPS;
+
+/// <summary>
+/// Elementary functions, lane by lane. They are our own because the C runtime's last bits differ between systems.
+/// Each polynomial interpolates at Chebyshev points of the stated range; docs/numerics.md lists the errors.
+/// </summary>
+internal static partial class VectorMath
+{
+    public const double SmallestNormal = 2.2250738585072014e-308;
+    public const double TwoTo52 = 4503599627370496;
+
+    private const double Infinity = double.PositiveInfinity;
+
+    // Adding this rounds a small number to an integer, which is then the low bits of the sum.
+    private const double Rounder = 1.5 * TwoTo52;
+
+    [MethodImpl(Inline)]
+    public static V IsNaN<V>(V x) where V : unmanaged, ISimd<V> => ~V.Equal(x, x);
+
+    [MethodImpl(Inline)]
+    public static V CopySign<V>(V magnitude, V sign) where V : unmanaged, ISimd<V> => V.Abs(magnitude) | (sign & -0.0);
+
+    /// <summary>a - b floor(a / b), without the rounding error of the product.</summary>
+    [MethodImpl(Inline)]
+    public static V Modulo<V>(V a, V b) where V : unmanaged, ISimd<V>
+    {
+        // A quotient that was rounded up leaves a remainder of the wrong sign, and a huge one leaves too much.
+        V rest = V.Fma(-V.Floor(a / b), b, a);
+        rest = V.Fma(-V.Floor(rest / b), b, rest);
+        V byInfinity = V.Select(a * b < 0, b, a);
+        return V.Select(V.Equal(V.Abs(b), Infinity) & (V.Abs(a) < Infinity), byInfinity, rest);
+    }
+
+    /// <summary>Horner's rule, with the highest power first.</summary>
+    [MethodImpl(Inline)]
+    private static V Polynomial<V>(V x, ReadOnlySpan<double> coefficients) where V : unmanaged, ISimd<V>
+    {
+        V sum = coefficients[0];
+        for (int i = 1; i < coefficients.Length; i++) sum = V.Fma(sum, x, coefficients[i]);
+        return sum;
+    }
+}
