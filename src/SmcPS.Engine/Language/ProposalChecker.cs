@@ -1,0 +1,58 @@
+namespace SmcPS;
+
+/// <summary>Checks <c>propose</c>, each of whose draws stands in for one draw of <c>step</c>.</summary>
+internal sealed class ProposalChecker(SourceText source, Unrolling unrolling, Transition step) : BlockChecker(source, unrolling)
+{
+    private readonly ILookup<string, Site> sites = step.Sites.ToLookup(site => site.Name);
+    private readonly Dictionary<string, Node> proposed = [];
+    private readonly List<Proposal> proposals = [];
+
+    protected override string Place => "propose";
+
+    protected override bool ReadsObservations => true;
+
+    public List<Proposal> Check(List<StatementSyntax> statements)
+    {
+        Run(statements);
+        return proposals;
+    }
+
+    protected override void Run(StatementSyntax statement)
+    {
+        if (statement is DrawSyntax draw) Propose(TargetOf(draw), NewDraw(draw), draw.IsLet);
+        else base.Run(statement);
+    }
+
+    protected override Node Read(Symbol symbol, int element, NameSyntax name) =>
+        symbol.Role == Role.State && proposed.TryGetValue(symbol.NameOf(element), out Node? draw) ? draw : base.Read(symbol, element, name);
+
+    protected override Node Previous(Node state, CallSyntax call) => state;
+
+    private void Propose(NameSyntax target, Node draw, bool isLet)
+    {
+        Symbol? symbol = Find(target.Name);
+        string name = symbol?.Role == Role.State && !isLet
+            ? symbol.NameOf(ElementOf(symbol, target))
+            : Assign(target, draw, isLet || symbol is null);
+        Site site = SiteOf(name, target.Position);
+        if (!proposed.TryAdd(name, draw)) throw Source.Error(target.Position, $"'{name}' is proposed twice.");
+        if (draw.Distribution.IsDiscrete != site.Draw.Distribution.IsDiscrete)
+        {
+            throw Source.Error(
+                target.Position, $"step draws '{name}' from {Describe(site.Draw)}, so {Describe(draw)} cannot stand in for it.");
+        }
+        proposals.Add(new(site, draw));
+    }
+
+    private static string Describe(Node draw) => $"the {(draw.Distribution.IsDiscrete ? "discrete" : "continuous")} {draw.Distribution.Name}";
+
+    private Site SiteOf(string name, SourcePosition position)
+    {
+        Site[] found = [.. sites[name]];
+        if (found.Length == 1) return found[0];
+        if (found.Length > 1)
+            throw Source.Error(position, $"step draws '{name}' {found.Length} times. Give each draw its own name or index.");
+        string suggestion = Suggestion.For(name, sites.Select(group => group.Key));
+        throw Source.Error(position, $"step does not draw '{name}' with '~', so there is no draw for the proposal to replace.{suggestion}");
+    }
+}
