@@ -1,4 +1,5 @@
 using System.Collections;
+using System.ComponentModel;
 using System.Management.Automation;
 using System.Runtime.CompilerServices;
 using Microsoft.Data.Analysis;
@@ -10,22 +11,24 @@ internal static class DataInput
 {
     private const string Accepted = "Give a path, a DataFrame, row objects, a hashtable of columns or an array of numbers.";
 
-    public static SmcData ToData(object value, Func<string, string> resolvePath)
+    public static SmcData ToData(object value, Func<string, string> resolvePath, CancellationToken cancellation = default)
     {
+        var job = new ReadJob(DataFormat.Default, cancellation);
+        // The pipeline's list may hold one whole table, itself perhaps inside an array.
+        for (int depth = 0; depth < 2 && Unwrap(value) is IList { Count: 1 } single and not Array { Rank: > 1 } && single[0] is { } only; depth++)
+            value = only;
+
         object? bare = Unwrap(value);
-        if (bare is string path && !Cell.Of(path).IsMissing && !NumberText.Read(path).IsNumber) return SmcData.Load(resolvePath(path));
-        if (bare is FileSystemInfo file) return SmcData.Load(file.FullName);
+        if (bare is string path && !NumberText.IsMissing(path) && !NumberText.Read(path).IsNumber)
+            return DataFile.Load(path.Length == 0 ? path : resolvePath(path), job.Format, cancellation);
+        if (bare is FileSystemInfo file) return DataFile.Load(file.FullName, job.Format, cancellation);
         if (bare is SmcData data) return data;
-        if (bare is double[] values) return SmcData.FromValues(values);
+        if (bare is double[] { Length: > 0 } values) return SmcData.FromValues(values);
+        if (bare is Array { Rank: > 1 }) throw SmcException.BadData($"The data is a matrix, whose columns have no names. {Accepted}");
         // By name, as to mention the type here would load its library for every run.
         if (bare?.GetType().FullName == "Microsoft.Data.Analysis.DataFrame") return FromFrame(bare);
-        if (!IsList(bare)) return FromColumns(value) ?? FromItems([value]);
-
-        List<object?> items = Items((IEnumerable)bare!);
-        if (items.Count == 0) throw SmcException.BadData($"The data has no rows. {Accepted}");
-        return items is [{ } only] && !(IsList(Unwrap(only)) && Items((IEnumerable)Unwrap(only)!) is [var inner] && IsList(Unwrap(inner)))
-            ? ToData(only, resolvePath)
-            : FromItems(items);
+        if (bare is IListSource source) return FromItems(Items(source.GetList()), job);
+        return IsList(bare) ? FromItems(Items((IEnumerable)bare!), job) : FromColumns(value, job) ?? FromItems([value], job);
     }
 
     /// <summary>The object inside PowerShell's wrapper; a custom object is its wrapper.</summary>
@@ -49,13 +52,13 @@ internal static class DataInput
         return items;
     }
 
-    private static SmcData FromItems(List<object?> items)
+    private static SmcData FromItems(List<object?> items, ReadJob job)
     {
-        if (IsScalar(Unwrap(items.Find(item => item is not null))))
-            return RecordTable.FromColumns([SmcData.SeriesName], [[.. items.Select(ToCell)]], Origin.Memory, DataFormat.Default);
+        if (items.Count == 0) throw SmcException.BadData($"The data has no rows. {Accepted}");
+        if (IsScalar(Unwrap(items.Find(item => item is not null)))) return FromSeries(items, job);
 
-        var table = new RecordTable(Origin.Memory);
-        Action<string, object?> set = (name, cell) => table.Set(name, ToCell(cell));
+        var table = new RecordTable(Origin.Memory, job);
+        Action<string, object?> set = (name, cell) => Set(table, name, cell);
         for (int row = 0; row < items.Count; row++)
         {
             object? bare = Unwrap(items[row]);
@@ -64,18 +67,38 @@ internal static class DataInput
             if (bare is not null) ForEachCell(items[row]!, set);
             table.EndRow();
         }
-        return table.ToData(DataFormat.Default);
+        return table.ToData();
+    }
+
+    // A cell that is an array fills the columns y[1], y[2] and so on, which a model's vector reads.
+    private static void Set(RecordTable table, string name, object? value)
+    {
+        if (Unwrap(value) is not Array elements)
+        {
+            table.Set(name, ToCell(value));
+            return;
+        }
+        int position = 0;
+        foreach (object? element in elements) table.Set($"{name}[{++position}]", ToCell(element));
+    }
+
+    private static SmcData FromSeries(List<object?> items, ReadJob job)
+    {
+        Cell[] cells = [.. items.Select(ToCell)];
+        if (cells[0].IsWord)
+            throw SmcException.BadData($"The data is a list of text that starts with {cells[0].Quote()}, which is not a number. Give one file by its path, not by its lines.");
+        return RecordTable.FromColumns([SmcData.SeriesName], [cells], Origin.Memory, job);
     }
 
     // One hashtable or custom object whose values are lists is a whole table; otherwise it is one row.
-    private static SmcData? FromColumns(object value)
+    private static SmcData? FromColumns(object value, ReadJob job)
     {
         if (Unwrap(value) is not (IDictionary or PSObject)) return null;
         var fields = new List<(string Name, object? Value)>();
         ForEachCell(value, (name, cell) => fields.Add((name, Unwrap(cell))));
         if (!fields.Exists(field => IsList(field.Value))) return null;
         Cell[][] columns = [.. fields.Select(field => (IsList(field.Value) ? Items((IEnumerable)field.Value!) : [field.Value]).Select(ToCell).ToArray())];
-        return RecordTable.FromColumns([.. fields.Select(field => field.Name)], columns, Origin.Memory, DataFormat.Default);
+        return RecordTable.FromColumns([.. fields.Select(field => field.Name)], columns, Origin.Memory, job);
     }
 
     private static void ForEachCell(object row, Action<string, object?> visit)

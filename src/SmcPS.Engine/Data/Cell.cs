@@ -33,6 +33,9 @@ internal readonly struct Cell
     /// <summary>Whether this is a number or a date in some spelling, rather than a name, a label or nothing.</summary>
     public bool IsValue => source is string ? NumberText.Read(Text).IsNumber || DateText.IsDate(Text) : !IsBlank;
 
+    /// <summary>Whether this is a name, a label or other text that is neither a value nor a missing one.</summary>
+    public bool IsWord => !IsMissing && !IsValue;
+
     public static Cell Of(double number) => double.IsNaN(number) ? Missing : new(NumberTag, BitConverter.DoubleToInt64Bits(number));
 
     public static Cell Of(DateTime date) => new(DateTag, BitConverter.DoubleToInt64Bits(DateText.ToDays(date)));
@@ -74,6 +77,6 @@ internal readonly struct Cell
         return $"'{string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter))}'";
     }
 
-    // Pasted and joined files carry invisible marks: zero-width space, direction marks and byte-order marks.
-    private static bool IsSpace(char letter) => char.IsWhiteSpace(letter) || letter is '\u200B' or '\u200E' or '\u200F' or '\uFEFF';
+    // Pasted, joined and fixed-width files carry invisible marks: zero-width spaces, direction marks, byte-order marks and NULs.
+    private static bool IsSpace(char letter) => char.IsWhiteSpace(letter) || letter is '\u200B' or '\u200E' or '\u200F' or '\uFEFF' or '\0';
 }

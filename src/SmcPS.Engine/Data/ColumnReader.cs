@@ -1,18 +1,17 @@
 namespace SmcPS;
 
 /// <summary>Decides what each column of a table holds. Files, row objects and frames all come through here.</summary>
-/// <param name="origin">Where the rows came from.</param>
-/// <param name="format">What the user has settled.</param>
-/// <param name="delimiter">The file's delimiter, which hints at its decimal separator.</param>
-internal sealed class ColumnReader(Origin origin, DataFormat format, char? delimiter = null)
+internal sealed class ColumnReader(Origin origin, ReadJob job)
 {
+    private readonly DataFormat format = job.Format;
     private bool tableHasPoints, tableHasCommas;
 
-    public SmcData Read(string[] names, Cell[][] cells, List<string>? notes = null)
+    public SmcData Read(string[] names, Cell[][] cells)
     {
         var numbers = new NumberColumn[cells.Length];
         for (int i = 0; i < cells.Length; i++)
         {
+            job.Cancellation.ThrowIfCancellationRequested();
             if (format.MissingValues is not null) BlankOut(cells[i], format.MissingValues);
             numbers[i] = new NumberColumn(cells[i]);
             if (numbers[i].OtherCount > 0) continue;
@@ -21,11 +20,12 @@ internal sealed class ColumnReader(Origin origin, DataFormat format, char? delim
         }
         var columns = new Column[cells.Length];
         for (int i = 0; i < cells.Length; i++) columns[i] = Read(names[i], cells[i], numbers[i]);
-        return new SmcData(names, columns, cells.Length == 0 ? 0 : cells[0].Length, origin, notes);
+        return new SmcData(names, columns, cells.Length == 0 ? 0 : cells[0].Length, origin, job.Notes);
     }
 
     private Column Read(string name, Cell[] cells, NumberColumn numbers)
     {
+        job.Cancellation.ThrowIfCancellationRequested();
         if (format.DateFormat is not null && DateColumn.ReadExactly(cells, format.DateFormat) is Column dates) return dates;
         if (numbers.OtherCount == 0) return ReadNumbers(name, cells, numbers);
         if (numbers.OtherCount > numbers.NumberCount && DateColumn.Read(name, cells, origin, format.DateOrder) is Column mostlyDates)
@@ -47,10 +47,10 @@ internal sealed class ColumnReader(Origin origin, DataFormat format, char? delim
     {
         char? fromTable = tableHasPoints == tableHasCommas ? null : tableHasPoints ? '.' : ',';
         if (example.Text.Contains(',')) return fromTable ?? (numbers.LooksGrouped(0) ? '.' : null);
-        if (delimiter == ',' && !tableHasCommas) return '.';
+        if (job.Delimiter == ',' && !tableHasCommas) return '.';
         if (fromTable == '.') return '.';
-        if (numbers.LooksGrouped(100)) return delimiter == ';' || fromTable == ',' ? ',' : null;
-        if (delimiter == ';') return fromTable;
+        if (numbers.LooksGrouped(100)) return job.Delimiter == ';' || fromTable == ',' ? ',' : null;
+        if (job.Delimiter == ';') return fromTable;
         // Three decimals are common, so 1.234 is in doubt only where something suggests decimal commas.
         return tableHasCommas ? null : '.';
     }

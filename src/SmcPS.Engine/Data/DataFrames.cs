@@ -8,7 +8,8 @@ internal static class DataFrames
     public static SmcData Read(DataFrame frame)
     {
         DataLimits.CheckSize(frame.Rows.Count, frame.Columns.Count, "the DataFrame");
-        return new ColumnReader(Origin.Memory, DataFormat.Default).Read([.. frame.Columns.Select(column => column.Name)], [.. frame.Columns.Select(Cells)]);
+        string[] names = [.. frame.Columns.Select(column => column.Name)];
+        return RecordTable.FromColumns(names, [.. frame.Columns.Select(Cells)], Origin.Memory, new ReadJob(DataFormat.Default));
     }
 
     public static DataFrame Write(SmcData data)

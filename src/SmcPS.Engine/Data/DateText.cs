@@ -95,7 +95,7 @@ internal static class DateText
             {
                 while (end < text.Length && char.IsAsciiDigit(text[end])) end++;
                 if (count == fields.Length || end - start is 3 or > 4) return null;
-                fields[count++] = new(int.Parse(text[start..end], NumberStyles.None, CultureInfo.InvariantCulture), end - start);
+                fields[count++] = new(int.Parse(text[start..end], NumberStyles.None, CultureInfo.InvariantCulture), start, end);
             }
             else if (char.IsLetter(text[start]))
             {
@@ -109,7 +109,14 @@ internal static class DateText
         }
         if (quarter) return month == 0 ? Quarter(fields[..count]) : null;
         if (month > 0) return WithNamedMonth(fields[..count], month, order);
-        return AllNumbers(fields[..count], order, dotted: text.Contains('.'));
+        return count > 1 && IsJoined(text, fields[..count]) ? AllNumbers(fields[..count], order, dotted: text.Contains('.')) : null;
+    }
+
+    // One mark between the numbers, and the same each time, or else "1873,-2.25" and "2020 1 5" would be dates.
+    private static bool IsJoined(ReadOnlySpan<char> text, ReadOnlySpan<Field> fields)
+    {
+        ReadOnlySpan<char> first = text[fields[0].End..fields[1].Start], last = text[fields[^2].End..fields[^1].Start];
+        return first is "年" or "M" || (first is "-" or "/" or "." or ". " && first.SequenceEqual(last));
     }
 
     private static DateTime? Quarter(ReadOnlySpan<Field> fields) => fields switch
@@ -162,8 +169,10 @@ internal static class DateText
         return false;
     }
 
-    private readonly record struct Field(int Value, int Digits)
+    private readonly record struct Field(int Value, int Start, int End)
     {
+        public int Digits => End - Start;
+
         public bool IsYear => Digits == 4;
 
         /// <summary>The field as a year, or 0 if it cannot be one.</summary>

@@ -1,18 +1,34 @@
 namespace SmcPS;
 
 /// <summary>Cuts text into rows and cells, which are slices of it. A quote that does not enclose a whole cell is an ordinary character.</summary>
-internal sealed class DelimitedText(string text, char delimiter, Origin origin)
+internal sealed class DelimitedText
 {
     /// <summary>The delimiter of a file with one column.</summary>
-    public const char None = '\0';
+    public const char None = '\n';
 
     /// <summary>The delimiter that stands for any run of spaces and tabs.</summary>
     public const char Whitespace = ' ';
 
+    private readonly string text;
+    private readonly char delimiter;
     private int position;
     private int line = 1;
 
-    public Grid Grid { get; } = new(origin);
+    public DelimitedText(string text, char delimiter, Origin origin, int firstLine)
+    {
+        (this.text, this.delimiter, Grid) = (text, delimiter, new Grid(origin));
+        while (line < firstLine && position < text.Length)
+        {
+            position = LineEnd(position);
+            TakeLineEnd();
+        }
+    }
+
+    public char Delimiter => delimiter;
+
+    public int Position => position;
+
+    public Grid Grid { get; }
 
     /// <summary>Adds the next row to the grid; false at the end of the text.</summary>
     public bool ReadRow()
@@ -27,21 +43,14 @@ internal sealed class DelimitedText(string text, char delimiter, Origin origin)
         return true;
     }
 
-    public void SkipToLine(int number)
-    {
-        while (line < number && position < text.Length)
-        {
-            position = LineEnd(position);
-            TakeLineEnd();
-        }
-    }
-
     private void ReadCell(bool comment)
     {
         bool startsRow = position == 0 || text[position - 1] is '\r' or '\n';
         position = SkipPadding(position);
         if (!comment && position < text.Length && text[position] == '"' && TryReadQuoted(startsRow)) return;
         int start = position;
+        // Spaces do not cut a comment's mark from its first word.
+        if (comment && startsRow) position = SkipPadding(position + 1);
         while (!EndsCell(position)) position++;
         Grid.Add(Cell.Of(text, start, position));
     }

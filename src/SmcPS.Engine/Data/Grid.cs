@@ -13,8 +13,6 @@ internal sealed class Grid(Origin origin)
 
     public int RowCount => numbers.Count;
 
-    public int CellCount => cells.Count;
-
     public ReadOnlySpan<Cell> this[int row] => CollectionsMarshal.AsSpan(cells)[starts[row]..starts[row + 1]];
 
     /// <summary>The number of cells up to the last that is not blank.</summary>
@@ -32,9 +30,22 @@ internal sealed class Grid(Origin origin)
         return false;
     }
 
-    /// <summary>Whether a row starts with #, and not as Excel's #N/A and #DIV/0! do.</summary>
-    public static bool IsComment(ReadOnlySpan<Cell> row) =>
-        !row.IsEmpty && row[0].Text is ['#', ..] or ['/', '/', ..] && !row[0].IsMissing && !IsExcelError(row[0].Text);
+    public static bool IsMissing(ReadOnlySpan<Cell> row)
+    {
+        foreach (Cell cell in row)
+            if (!cell.IsMissing) return false;
+        return true;
+    }
+
+    /// <summary>Whether a row starts with # or //, or is a Markdown fence. Excel's #N/A and #DIV/0! are cells, and so is a column called #.</summary>
+    public static bool IsComment(ReadOnlySpan<Cell> row) => !row.IsEmpty && row[0].Text switch
+    {
+        "#" => Width(row) == 1 || HasValue(row),
+        ['#', '#', '#', '#', '#', ..] and { Length: < 16 } or ['#', >= 'A' and <= 'Z', >= 'A' and <= 'Z', .., '!' or '?'] => row[0].Text.Contains(' '),
+        ['#', ..] => !row[0].IsMissing,
+        ['/', '/', ..] or ['`', '`', '`', ..] => true,
+        _ => false,
+    };
 
     /// <summary>The row's line or row number in the file.</summary>
     public int Number(int row) => numbers[row];
@@ -53,7 +64,4 @@ internal sealed class Grid(Origin origin)
         starts.Add(cells.Count);
         numbers.Add(number);
     }
-
-    private static bool IsExcelError(ReadOnlySpan<char> text) =>
-        text is ['#', >= 'A' and <= 'Z', >= 'A' and <= 'Z', .., '!' or '?'] && !text.Contains(' ') || text is ['#', '#', '#', '#', '#', ..] and { Length: < 16 };
 }

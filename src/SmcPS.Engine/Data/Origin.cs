@@ -8,6 +8,9 @@ internal sealed record Origin(string? Source, string Unit = "row", int[]? Number
 {
     public static Origin Memory { get; } = new(Source: null);
 
+    /// <summary>Sentences, each with a leading space, on choices that may explain why a column is not found.</summary>
+    public string Advice { get; init; } = "";
+
     public string Name => Source ?? "the data";
 
     public string Describe(int row) => Place(Numbers is not null && (uint)row < Numbers.Length ? Numbers[row] : row + 1);

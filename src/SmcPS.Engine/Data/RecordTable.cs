@@ -1,7 +1,7 @@
 namespace SmcPS;
 
 /// <summary>Collects rows that name their cells, such as JSON objects or a pipeline's. A cell that a row lacks is missing.</summary>
-internal sealed class RecordTable(Origin origin)
+internal sealed class RecordTable(Origin origin, ReadJob job)
 {
     private readonly List<string> names = [];
     private readonly List<List<Cell>> columns = [];
@@ -9,12 +9,12 @@ internal sealed class RecordTable(Origin origin)
     private int rowCount, next;
 
     /// <summary>Reads whole columns, which must be of equal length.</summary>
-    public static SmcData FromColumns(string[] names, Cell[][] columns, Origin origin, DataFormat format)
+    public static SmcData FromColumns(string[] names, Cell[][] columns, Origin origin, ReadJob job)
     {
         for (int i = 1; i < columns.Length; i++)
             if (columns[i].Length != columns[0].Length) throw SmcData.UnequalLengths(names[0], columns[0].Length, names[i], columns[i].Length);
         DataLimits.CheckSize(columns.Length == 0 ? 0 : columns[0].Length, columns.Length, origin.Name);
-        return new ColumnReader(origin, format).Read(names, columns);
+        return new ColumnReader(origin, job).Read(names, columns);
     }
 
     public void Set(string name, Cell cell)
@@ -30,15 +30,18 @@ internal sealed class RecordTable(Origin origin)
 
     public void EndRow()
     {
+        job.Cancellation.ThrowIfCancellationRequested();
         (rowCount, next) = (rowCount + 1, 0);
         DataLimits.CheckSize(rowCount, columns.Count, origin.Name);
     }
 
-    public SmcData ToData(DataFormat format)
+    public SmcData ToData()
     {
         var cells = new Cell[columns.Count][];
         for (int i = 0; i < cells.Length; i++) columns[i].CopyTo(cells[i] = new Cell[rowCount]);
-        return new ColumnReader(origin, format).Read([.. names], cells);
+        string[] header = [.. names];
+        Origin kept = EmptyRows.Resolve(header, cells, origin, job);
+        return new ColumnReader(kept, job).Read(header, cells);
     }
 
     private int Position(string name)

@@ -98,7 +98,7 @@ public sealed class SmcData
     /// <summary>Reads a number, or a date whose spelling leaves no doubt, as it would be read in a time column.</summary>
     internal static bool TryParseTime(string text, out double days)
     {
-        Column column = new ColumnReader(Origin.Memory, DataFormat.Default).Read([SeriesName], [[Cell.Of(text)]]).columns[0];
+        Column column = new ColumnReader(Origin.Memory, new ReadJob(DataFormat.Default)).Read([SeriesName], [[Cell.Of(text)]]).columns[0];
         days = column.HasValues ? (AsDates(column) ?? column.Values)[0] : double.NaN;
         return double.IsFinite(days);
     }
@@ -149,7 +149,7 @@ public sealed class SmcData
 
     /// <summary>Sentences that say there is no such column, and which there are.</summary>
     internal string DescribeMissingColumn(string name) =>
-        $"There is no column '{name}' in {origin.Name}, which has {ListNames()}.{Suggestion.For(name, ColumnNames)}";
+        $"There is no column '{name}' in {origin.Name}, which has {ListNames()}.{Suggestion.For(name, ColumnNames)}{origin.Advice}";
 
     // Taken as numbers, 20200131 and 20200201 would be 70 days apart.
     private static double[]? AsDates(Column column)

@@ -42,7 +42,8 @@ internal static class TextFile
         guessed = encoding is null;
         // Ctrl+Z ends a file that was joined with DOS's copy.
         string text = (encoding ?? CodePage(WesternCodePage)!).GetString(bytes).TrimStart('\uFEFF').TrimEnd('\0').TrimEnd('\u001A');
-        return text.Contains('\0') ? throw SmcException.BadData($"{name} is not a text file: it holds zero bytes.") : text;
+        bool binary = text.Contains('\0') && text.AsSpan().ContainsAnyInRange('\u0001', '\u0008');
+        return binary ? throw SmcException.BadData($"{name} is not a text file.") : text;
     }
 
     private static byte[] ReadUnknownLength(FileStream file, string path, long maxBytes)

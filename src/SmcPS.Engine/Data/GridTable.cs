@@ -1,0 +1,190 @@
+namespace SmcPS;
+
+/// <summary>Takes the table out of a grid: the rows under the header, without comments, totals and footnotes.</summary>
+internal sealed class GridTable
+{
+    private static readonly string[] Summaries = ["total", "totals", "grand total", "subtotal", "sum", "mean", "average", "summe", "gesamt"];
+
+    private readonly Grid grid;
+    private readonly ReadJob job;
+    private readonly TableHeader header;
+    private readonly Cell[] names;
+    private readonly bool firstColumnHasValues;
+
+    private GridTable(Grid grid, ReadJob job)
+    {
+        (this.grid, this.job, header) = (grid, job, TableHeader.Find(grid, job));
+        int first = header.FirstDataRow;
+        while (first < grid.RowCount && (Grid.Width(grid[first]) == 0 || Grid.IsComment(grid[first]))) first++;
+        if (first == grid.RowCount)
+            throw SmcException.BadData($"There are no rows of data under the header at {grid.Describe(header.Row)}, only empty rows or comments if anything.");
+        firstColumnHasValues = grid[first][0].IsValue;
+        names = header.Names is null ? new Cell[job.Delimiter is null ? 0 : grid[first].Length]
+            : HasRowNumbers(header.Names, grid[first]) ? [default, .. header.Names]
+            : header.Names;
+    }
+
+    private bool IsSpaced => job.Delimiter == DelimitedText.Whitespace;
+
+    public static SmcData Read(Grid grid, ReadJob job) => new GridTable(grid, job).Read();
+
+    private SmcData Read()
+    {
+        if (header.Row >= 0 && header.FirstDataRow > header.Row + 1) NoteLeftOut(header.Row + 1, "units or a rule under the header");
+        List<int> rows = DataRows();
+        int width = Grid.Width(names);
+        foreach (int row in rows) width = Math.Max(width, Grid.Width(grid[row]));
+        DataLimits.CheckSize(rows.Count, width, grid.Origin.Name);
+
+        // A sheet's table need not start in column A.
+        List<int> used = [];
+        for (int column = 0; column < width; column++)
+            if ((column < names.Length && !names[column].IsBlank) || IsUsed(column, rows)) used.Add(column);
+        var columnNames = new string[used.Count];
+        var cells = new Cell[used.Count][];
+        for (int i = 0; i < used.Count; i++) (columnNames[i], cells[i]) = (Name(used[i], used.Count), Cells(used[i], rows));
+        if (used.Count == 1) CheckSeries(rows);
+
+        var numbers = new int[rows.Count];
+        for (int i = 0; i < numbers.Length; i++) numbers[i] = grid.Number(rows[i]);
+        Origin origin = grid.Origin with { Numbers = numbers, Advice = grid.Origin.Advice + HeaderAdvice() };
+        return new ColumnReader(EmptyRows.Resolve(columnNames, cells, origin, job), job).Read(columnNames, cells);
+    }
+
+    // R's write.table has no name over its row numbers. With commas, the extra cell is more likely a decimal part.
+    private bool HasRowNumbers(Cell[] given, ReadOnlySpan<Cell> first) =>
+        job.Delimiter is not (null or ',') && Grid.Width(first) == given.Length + 1 && first[0].Text is "1";
+
+    private List<int> DataRows()
+    {
+        int end = EndOfData();
+        List<int> rows = new(end - header.FirstDataRow);
+        for (int row = header.FirstDataRow; row < end; row++)
+        {
+            job.Cancellation.ThrowIfCancellationRequested();
+            ReadOnlySpan<Cell> cells = grid[row];
+            // Where there are delimiters, a step with nothing observed would show them.
+            bool blankLine = cells is [{ IsBlank: true }] && names.Length > 1 && job.Delimiter is not null;
+            if (blankLine ? job.Format.EmptyRow != EmptyRow.Missing : Grid.IsComment(cells) || RepeatsHeader(cells)) continue;
+            if (firstColumnHasValues && IsSummary(cells)) NoteLeftOut(row, "a total");
+            else
+            {
+                if (!blankLine && job.Delimiter is not null) CheckWidth(row);
+                rows.Add(row);
+            }
+        }
+        return rows;
+    }
+
+    private int EndOfData()
+    {
+        int end = grid.RowCount;
+        // Going up over rows that start with a word: whatever stands below an empty row is apart from the table.
+        for (int row = end - 1; row > header.FirstDataRow; row--)
+        {
+            ReadOnlySpan<Cell> cells = grid[row];
+            if (Grid.Width(cells) == 0 && (row == end - 1 || firstColumnHasValues)) end = row;
+            else if (row == end - 1 && (Grid.IsComment(cells) || IsSummary(cells) || IsRemark(cells))) end = row;
+            else if (!firstColumnHasValues || !cells[0].IsWord || (cells[0].Text.Length < 4 && !IsSpaced)) break;
+        }
+        for (int row = end; row < grid.RowCount; row++)
+        {
+            if (Grid.Width(grid[row]) == 0 || Grid.IsComment(grid[row])) continue;
+            NoteLeftOut(row, "the start of totals or notes below the data");
+            break;
+        }
+        return end;
+    }
+
+    private void NoteLeftOut(int row, string what)
+    {
+        const int MostNotes = 10;
+        if (job.Notes.Count < MostNotes) job.Notes.Add($"Left out {grid.Describe(row)} ({FirstFilled(grid[row]).Quote()}) as {what}.");
+    }
+
+    private static Cell FirstFilled(ReadOnlySpan<Cell> cells)
+    {
+        foreach (Cell cell in cells)
+            if (!cell.IsBlank) return cell;
+        return default;
+    }
+
+    private static bool IsSummary(ReadOnlySpan<Cell> cells)
+    {
+        if (cells.Length < 2) return false;
+        foreach (Cell cell in cells)
+        {
+            if (cell.Text is not [>= 'A', _, _, ..]) continue;
+            foreach (string word in Summaries)
+                if (cell.Text.TrimEnd(':').Equals(word, StringComparison.OrdinalIgnoreCase)) return true;
+            return false;
+        }
+        return false;
+    }
+
+    // A lone phrase in a table of several columns, such as "Source: the river authority".
+    private bool IsRemark(ReadOnlySpan<Cell> cells) =>
+        Grid.Width(names) > 1 && Grid.Width(cells) == 1 && cells[0].IsWord
+        && ((cells.Length == 1 && job.Delimiter is not null) || (firstColumnHasValues && cells[0].Text.ContainsAny(' ', ':')));
+
+    // Files that were joined end to end.
+    private bool RepeatsHeader(ReadOnlySpan<Cell> cells)
+    {
+        if (header.Names is null || cells.Length != header.Names.Length || Grid.Width(cells) == 0) return false;
+        for (int column = 0; column < cells.Length; column++)
+            if (cells[column].IsNumber || !cells[column].Text.SequenceEqual(header.Names[column].Text)) return false;
+        return true;
+    }
+
+    private void CheckWidth(int row)
+    {
+        ReadOnlySpan<Cell> cells = grid[row];
+        if (cells.Length == names.Length) return;
+        int width = Grid.Width(cells);
+        string? cure = width > names.Length && job.Delimiter == ',' ? "Put quotes around a value that has a comma in it."
+            : width > names.Length ? "If the columns were found wrongly, use Import-SmcData with -Delimiter or -HeaderRow."
+            : IsSpaced ? "Between spaces, write NA for a missing value, and put quotes around a name that has a space in it."
+            : firstColumnHasValues && IsRemark(cells) ? "Start a comment with #."
+            : null;
+        if (cure is null) return;
+        string reference = header.Row < 0 ? "the first row has" : $"the header on line {grid.Number(header.Row)} has";
+        throw SmcException.BadData($"The number of cells at {grid.Describe(row)} is {width}, but {reference} {names.Length}. {cure}");
+    }
+
+    private void CheckSeries(List<int> rows)
+    {
+        if (job.Format.EmptyRow is not null) return;
+        foreach (int row in rows)
+        {
+            if (Grid.Width(grid[row]) > 0) continue;
+            throw SmcException.BadData(
+                $"The series is blank at {grid.Describe(row)}, which is ambiguous. Write NA there, or read the file with Import-SmcData -EmptyRow Missing if it is a step with no value, or -EmptyRow Skip if it is not a step.");
+        }
+    }
+
+    private bool IsUsed(int column, List<int> rows)
+    {
+        foreach (int row in rows)
+            if (column < grid[row].Length && !grid[row][column].IsBlank) return true;
+        return false;
+    }
+
+    private string Name(int column, int count) =>
+        column < names.Length && !names[column].IsBlank ? names[column].ToString() : count == 1 ? SmcData.SeriesName : $"column{column + 1}";
+
+    private Cell[] Cells(int column, List<int> rows)
+    {
+        var cells = new Cell[rows.Count];
+        for (int i = 0; i < cells.Length; i++)
+        {
+            ReadOnlySpan<Cell> row = grid[rows[i]];
+            if (column < row.Length) cells[i] = row[column];
+        }
+        return cells;
+    }
+
+    private string HeaderAdvice() =>
+        header.Row < 0 ? " No header was found; if there is one, use Import-SmcData -HeaderRow."
+        : header.Row > 0 ? $" The names are from {grid.Describe(header.Row)}; to take them from another, use Import-SmcData -HeaderRow."
+        : "";
+}

@@ -1,0 +1,181 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Json;
+
+namespace SmcPS;
+
+/// <summary>Reads a table from JSON: a list of numbers, of objects or of rows, an object of columns, or one value a line.</summary>
+internal sealed class JsonTable(Origin origin, ReadJob job)
+{
+    private static readonly JsonReaderOptions Options = new()
+    {
+        AllowMultipleValues = true,
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+    };
+
+    public static SmcData Read(string text, string name, ReadJob job)
+    {
+        try
+        {
+            var reader = new Utf8JsonReader(Encoding.UTF8.GetBytes(QuoteNonFinite(text).Replace("\r\n", "\n").Replace('\r', '\n')), Options);
+            List<JsonElement> values = [];
+            while (reader.Read())
+            {
+                job.Cancellation.ThrowIfCancellationRequested();
+                DataLimits.CheckSize(values.Count, 1, name);
+                values.Add(JsonElement.ParseValue(ref reader));
+            }
+            var table = new JsonTable(new Origin(name, "record"), job);
+            return values is [JsonElement only] ? table.FromValue(only) : table.FromList(values);
+        }
+        catch (JsonException error)
+        {
+            string reason = error.Message.Split(" LineNumber:")[0];
+            throw new SmcException(SmcErrorKind.InvalidData, $"{name} is not valid JSON at line {error.LineNumber + 1}: {reason}", error);
+        }
+        catch (InvalidOperationException error)
+        {
+            // How the library reports an escape such as \uD800 that is half a character.
+            throw new SmcException(SmcErrorKind.InvalidData, $"{name} is not valid JSON: {error.Message}", error);
+        }
+    }
+
+    // Python writes NaN and Infinity bare, which JSON does not allow.
+    private static string QuoteNonFinite(string text)
+    {
+        if (!text.Contains("NaN", StringComparison.Ordinal) && !text.Contains("Infinity", StringComparison.Ordinal)) return text;
+        var quoted = new StringBuilder(text.Length);
+        bool inString = false;
+        for (int i = 0; i < text.Length; i++)
+        {
+            ReadOnlySpan<char> rest = text.AsSpan(i);
+            int length = inString ? 0 : rest.StartsWith("NaN") ? 3 : rest.StartsWith("Infinity") ? 8 : rest.StartsWith("-Infinity") ? 9 : 0;
+            if (length > 0)
+            {
+                quoted.Append('"').Append(rest[..length]).Append('"');
+                i += length - 1;
+            }
+            else if (inString && rest is ['\\', _, ..]) quoted.Append(text[i++]).Append(text[i]);
+            else
+            {
+                inString ^= text[i] == '"';
+                quoted.Append(text[i]);
+            }
+        }
+        return quoted.ToString();
+    }
+
+    private static bool IsNested(JsonElement value) => value.ValueKind is JsonValueKind.Array or JsonValueKind.Object;
+
+    private static bool IsRowList(JsonElement value) => value.ValueKind == JsonValueKind.Array && value.EnumerateArray().Any(IsNested);
+
+    private static Cell ToCell(JsonElement value) => value.ValueKind switch
+    {
+        JsonValueKind.Number => Cell.Of(value.GetDouble()),
+        JsonValueKind.String => FromText(value.GetString()!),
+        JsonValueKind.True => Cell.Of(1),
+        JsonValueKind.False => Cell.Of(0),
+        JsonValueKind.Null => Cell.Missing,
+        _ => Cell.Of(value.GetRawText()),
+    };
+
+    // Windows PowerShell's ConvertTo-Json writes a date as /Date(milliseconds)/.
+    private static Cell FromText(string text) =>
+        text.StartsWith("/Date(", StringComparison.Ordinal) && text.EndsWith(")/", StringComparison.Ordinal)
+        && long.TryParse(text.AsSpan()[6..^2], CultureInfo.InvariantCulture, out long milliseconds)
+            ? Cell.Of(DateText.ToDate(milliseconds / (double)TimeSpan.MillisecondsPerDay))
+            : Cell.Of(text);
+
+    private SmcData FromValue(JsonElement value)
+    {
+        if (value.ValueKind == JsonValueKind.Array) return FromList([.. value.EnumerateArray()]);
+        if (value.ValueKind != JsonValueKind.Object) return FromList([value]);
+        JsonProperty[] properties = [.. value.EnumerateObject()];
+        if (job.Format.Sheet is string wanted) return FromProperty(properties, wanted);
+
+        JsonProperty[] tables = Array.FindAll(properties, property => IsRowList(property.Value));
+        if (tables.Length > 1)
+            throw SmcException.BadData($"{origin.Name} holds several tables, such as '{tables[0].Name}' and '{tables[1].Name}'. Choose one with Import-SmcData -Sheet.");
+        if (tables is [JsonProperty table])
+        {
+            // pandas's "split" layout keeps the names apart from the rows.
+            bool split = value.TryGetProperty("columns", out JsonElement names) && table.Value[0].ValueKind == JsonValueKind.Array;
+            return FromList(split ? [names, .. table.Value.EnumerateArray()] : [.. table.Value.EnumerateArray()]);
+        }
+        JsonProperty[] lists = Array.FindAll(properties, property => property.Value.ValueKind == JsonValueKind.Array);
+        if (lists.Length > 0) return FromColumns(lists);
+        if (properties is [{ Value.ValueKind: JsonValueKind.Object } wrapper] && wrapper.Value.EnumerateObject().Any(inner => IsNested(inner.Value)))
+            return FromValue(wrapper.Value);
+        return properties.Length > 0 && Array.TrueForAll(properties, property => IsNested(property.Value)) ? FromColumns(properties) : FromList([value]);
+    }
+
+    private SmcData FromProperty(JsonProperty[] properties, string wanted)
+    {
+        int found = Array.FindIndex(properties, property => property.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase));
+        if (found < 0)
+            throw SmcException.BadData($"{origin.Name} has no property '{wanted}'.{Suggestion.For(wanted, properties.Select(property => property.Name))}");
+        return new JsonTable(origin, job with { Format = job.Format with { Sheet = null } }).FromValue(properties[found].Value);
+    }
+
+    // A column is a list, or, from pandas, an object with a property for each row.
+    private SmcData FromColumns(JsonProperty[] columns)
+    {
+        if (columns[0].Value.ValueKind == JsonValueKind.Array)
+        {
+            Cell[][] lists = [.. columns.Select(column => column.Value.EnumerateArray().Select(ToCell).ToArray())];
+            return RecordTable.FromColumns([.. columns.Select(column => column.Name)], lists, origin, job);
+        }
+        static IEnumerable<string> Keys(JsonProperty column) => column.Value.EnumerateObject().Select(cell => cell.Name);
+        if (Array.Exists(columns, column => !Keys(column).SequenceEqual(Keys(columns[0]))))
+            throw SmcException.BadData($"{origin.Name} does not hold a table. Save it as a list of objects, one for each row.");
+        Cell[][] cells = [.. columns.Select(column => column.Value.EnumerateObject().Select(cell => ToCell(cell.Value)).ToArray())];
+        return RecordTable.FromColumns([.. columns.Select(column => column.Name)], cells, origin, job);
+    }
+
+    private SmcData FromList(List<JsonElement> items)
+    {
+        if (items.Count == 0) throw SmcException.BadData($"{origin.Name} has no rows of data.");
+        JsonValueKind kind = items.Find(item => item.ValueKind != JsonValueKind.Null).ValueKind;
+        if (kind is not (JsonValueKind.Object or JsonValueKind.Array))
+            return RecordTable.FromColumns([SmcData.SeriesName], [[.. items.Select(ToCell)]], origin, job);
+        int odd = items.FindIndex(item => item.ValueKind != kind && (item.ValueKind != JsonValueKind.Null || kind == JsonValueKind.Array));
+        if (odd >= 0) throw SmcException.BadData($"The value at {origin.Describe(odd)} is not a row like the others.");
+        return kind == JsonValueKind.Object ? FromObjects(items) : FromArrays(items);
+    }
+
+    private SmcData FromObjects(List<JsonElement> rows)
+    {
+        var table = new RecordTable(origin, job);
+        foreach (JsonElement row in rows)
+        {
+            if (row.ValueKind == JsonValueKind.Object)
+                foreach (JsonProperty property in row.EnumerateObject()) Set(table, property);
+            table.EndRow();
+        }
+        return table.ToData();
+    }
+
+    // "y": [1, 2] fills the columns y[1] and y[2], which a model's vector reads.
+    private static void Set(RecordTable table, JsonProperty property)
+    {
+        if (property.Value.ValueKind != JsonValueKind.Array)
+        {
+            table.Set(property.Name, ToCell(property.Value));
+            return;
+        }
+        int position = 0;
+        foreach (JsonElement element in property.Value.EnumerateArray()) table.Set($"{property.Name}[{++position}]", ToCell(element));
+    }
+
+    private SmcData FromArrays(List<JsonElement> rows)
+    {
+        var grid = new Grid(origin);
+        foreach (JsonElement row in rows)
+        {
+            foreach (JsonElement value in row.EnumerateArray()) grid.Add(ToCell(value));
+            grid.EndRow(grid.RowCount + 1);
+        }
+        return GridTable.Read(grid, job);
+    }
+}

@@ -1,0 +1,13 @@
+namespace SmcPS;
+
+/// <summary>What the stages of reading one table share.</summary>
+/// <param name="Format">What the user has settled.</param>
+/// <param name="Cancellation">Stops the reading.</param>
+internal sealed record ReadJob(DataFormat Format, CancellationToken Cancellation = default)
+{
+    /// <summary>The delimiter in use; null if the source is not delimited text.</summary>
+    public char? Delimiter { get; init; }
+
+    /// <summary>What was assumed or left out, for a user who may want to check.</summary>
+    public List<string> Notes { get; } = [];
+}
