@@ -4,7 +4,6 @@ namespace SmcPS;
 internal abstract class BlockChecker(SourceText source, Unrolling unrolling) : ExpressionChecker(source, unrolling)
 {
     private readonly List<string> loopLocals = [];
-    private readonly HashSet<string> endedLocals = [];
     private readonly Dictionary<string, int> localDepths = [];
     private int loopDepth;
 
@@ -58,7 +57,7 @@ internal abstract class BlockChecker(SourceText source, Unrolling unrolling) : E
     }
 
     protected override string AdviseOnUnknown(string name) =>
-        endedLocals.Contains(name) ? " A name declared in a loop ends with the loop." : base.AdviseOnUnknown(name);
+        Unrolling.Locals.Contains(name) ? " A local ends with the loop or the block that declares it." : base.AdviseOnUnknown(name);
 
     protected NameSyntax TargetOf(DrawSyntax draw) =>
         draw.Target as NameSyntax ?? throw Source.Error(draw.Position, $"in {Place}, only a name can stand before '~'.");
@@ -84,6 +83,7 @@ internal abstract class BlockChecker(SourceText source, Unrolling unrolling) : E
         if (existing is not null && (existing.Role != Role.Observed || ReadsObservations)) throw Clash(target.Name, target.Position, existing);
         if (depth > 0) loopLocals.Add(target.Name);
         localDepths[target.Name] = depth;
+        Unrolling.Locals.Add(target.Name);
         return Own[target.Name] = new(target.Name, role, target.Index is not null, target.Position);
     }
 
@@ -109,7 +109,6 @@ internal abstract class BlockChecker(SourceText source, Unrolling unrolling) : E
         for (int i = loopLocals.Count - 1; i >= kept; i--)
         {
             Own.Remove(loopLocals[i]);
-            endedLocals.Add(loopLocals[i]);
             loopLocals.RemoveAt(i);
         }
     }

@@ -26,6 +26,7 @@ internal partial class ExpressionChecker
         Function function = Functions.Find(call.Name) ?? throw UnknownFunction(call);
         int count = call.Arguments.Count;
         if (count < function.Fewest || count > function.Most) throw WrongCount(call, function);
+        Spend(function.Size - 1, call.Position);
         return Mark(function.Formula(EvaluateArguments(call)), call.Position);
     }
 

@@ -3,7 +3,13 @@ using static SmcPS.Node;
 namespace SmcPS;
 
 /// <summary>A function of the language, which takes from <paramref name="Fewest"/> to <paramref name="Most"/> arguments.</summary>
-internal sealed record Function(int Fewest, int Most, Func<Node[], Node> Formula);
+internal sealed record Function(int Fewest, int Most, Func<Node[], Node> Formula)
+{
+    private int size;
+
+    /// <summary>About how many operations a call adds.</summary>
+    public int Size => size > 0 ? size : size = Graph.Order(Formula(new[] { State(0), State(1), State(2) }[..Fewest])).Count - Fewest;
+}
 
 /// <summary>The functions of the language, by name.</summary>
 internal static class Functions

@@ -3,11 +3,14 @@ namespace SmcPS;
 /// <summary>Tokens to syntax. A keyword is known by its place alone, so any word can be a name.</summary>
 internal sealed partial class Parser
 {
+    private static readonly string[] Keywords = ["let", "for", "factor"];
+
     private readonly SourceText source;
     private readonly List<Token> tokens;
     private readonly bool readsConstraints;
     private int next;
     private int depth;
+    private bool inCondition;
 
     private Parser(SourceText source, bool readsConstraints = false) =>
         (this.source, tokens, this.readsConstraints) = (source, Lexer.Read(source), readsConstraints);
@@ -67,7 +70,7 @@ internal sealed partial class Parser
     private SmcModelException UnknownSection()
     {
         string[] words = ["param", "const", "input", "initial", "step", "observe", "propose", "lookahead"];
-        string suggestion = Current.Kind == TokenKind.Name ? Suggestion.For(Current.Text, words) : "";
+        string suggestion = Current.Kind == TokenKind.Name ? Suggestion.For(Current.Text, words) : Advice();
         return source.Error(Current.Position, $"expected one of {string.Join(", ", words)}, but found {Current.Description}.{suggestion}");
     }
 
@@ -122,7 +125,7 @@ internal sealed partial class Parser
         bool isLet = nameFollows && Accept("let");
         ExpressionSyntax left = isLet ? Name() : Expression();
         if (Accept("~")) return new DrawSyntax(left, Law(), isLet);
-        if (Current.Text == "=" && left is NameSyntax target && !readsConstraints && Accept("="))
+        if (Current.Text == "=" && left is NameSyntax target && (isLet || !inCondition) && Accept("="))
             return new AssignmentSyntax(target, Expression(), isLet);
         return isLet ? throw Unexpected("'=' or '~'") : new ValueSyntax(left);
     }
@@ -144,7 +147,9 @@ internal sealed partial class Parser
         ExpressionSyntax first = Expression(), last = Accept("..") ? Expression() : first;
         Expect(":");
         Descend();
+        inCondition = true;
         StatementSyntax body = Statement();
+        inCondition = false;
         depth--;
         return new(word.Position, source.Text[word.Start..tokens[next - 1].End], first, last, body);
     }
@@ -203,12 +208,11 @@ internal sealed partial class Parser
             ("if", _) or (")", "{") => " There is no 'if' or 'while'; choose with condition ? a : b.",
             ("]", "[") => " A vector has one index.",
             ("", "*" or "/" or "^" or "?" or ":" or "&&" or "||") => " To continue a line, end it with the operator.",
+            _ when readsConstraints => " Constraints read like 'at 5: x == 1; at 6..9: x > 0 && y < 2'.",
             _ when before.Kind == TokenKind.Number && (Current.Kind == TokenKind.Name || Current.Text == "(") => " Is a '*' or a ';' missing?",
             _ when before.Kind == TokenKind.Number && Current.Text == "," => " The decimal mark is a point.",
             _ when before.Kind == TokenKind.Name && before != Current => Suggestion.For(before.Text, Keywords.Except([before.Text])),
             _ => "",
         };
     }
-
-    private string[] Keywords => readsConstraints ? ["at", "for"] : ["let", "for", "factor"];
 }

@@ -13,6 +13,9 @@ internal sealed class Unrolling(ModelNames names, bool isModel)
 
     public int SiteCount { get; set; }
 
+    /// <summary>Every local's name so far, to explain the use of one that has ended.</summary>
+    public HashSet<string> Locals { get; } = [];
+
     /// <summary>The distributions whose constant arguments have been found valid.</summary>
     public HashSet<Node> ValidLaws { get; } = [];
 }

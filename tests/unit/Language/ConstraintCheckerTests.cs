@@ -36,6 +36,20 @@ public class ConstraintCheckerTests
     }
 
     [Fact]
+    public void LocalsBuildAConditionOnASum()
+    {
+        var region = (Region)Assert.Single(Check("let s = 0; for i in 1..d { s = s + x[i] }; at 5: s < 1"));
+        Assert.Equal(Node.State(1) + Node.State(2) + Node.State(3) < 1, region.Condition);
+    }
+
+    [Fact]
+    public void AConjunctionThatDoublesIsBounded()
+    {
+        var error = Assert.Throws<SmcException>(() => Check("let c = level > 0; for i in 1..60 { c = c && c }; at 1: c"));
+        Assert.Equal(SmcErrorKind.LimitExceeded, error.Kind);
+    }
+
+    [Fact]
     public void RepeatedConditionsCountOnceAndRepeatedObservationsTwice()
     {
         Assert.Single(Check("at 5: level > 0", "at 5: 0 < level"));
@@ -47,6 +61,7 @@ public class ConstraintCheckerTests
     [Theory]
     [InlineData("", "a constraint such as")]
     [InlineData("level > 0", "starts with its step")]
+    [InlineData("at 1:5: level > 0", "Constraints read like")]
     [InlineData("at 5 level > 0", "expected ':'")]
     [InlineData("at 5: level = 1", "Write ==")]
     [InlineData("at 901: level > 0", "Constraint 'at 901: level > 0', line 1, column 4: step 901 is outside the run, which has steps 0 to 900.")]

@@ -29,6 +29,7 @@ public class LanguageLimitTests
     [InlineData("for i in -2e9..2e9 { }", "operations")]
     [InlineData("for i in 1..1e300 { }", "past the limit")]
     [InlineData("for i in 1..5000 { for j in 1..5000 { for k in 1..0 { } } }", "operations")]
+    [InlineData("for i in 1..100000 { x = asinh(x) }", "operations")]
     [InlineData("let v[1e9] = 0", "elements")]
     public void UnrollingIsBounded(string statement, string expected) => AssertPastLimit(Step(statement), expected);
 

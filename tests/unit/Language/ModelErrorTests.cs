@@ -104,6 +104,7 @@ public class ModelErrorTests
     [InlineData("observe { y ~ normal(0, 1); y ~ normal(1, 1) }", "'y' is observed twice")]
     [InlineData("observe { y[1] ~ normal(y[2], 1) }", "'y[2]' is read but never observed")]
     [InlineData("observe { y ~ laplace(level, 0) }", "laplace(..., 0) is not valid")]
+    [InlineData("step { let e = 1 } observe { y ~ normal(e, 1) }", "ends with the loop or the block")]
     [InlineData("observe { let e ~ normal(0, 1) }", "cannot draw a local")]
     [InlineData("observe { level = 1 }", "observe cannot assign")]
     [InlineData("observe { log(y) ~ normal(0, 1) }", "only a name can stand before '~'")]
