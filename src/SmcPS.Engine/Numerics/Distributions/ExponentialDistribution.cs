@@ -35,5 +35,6 @@ internal sealed class ExponentialDistribution : Distribution
         return (Select(empty, 0, value), Select(empty, -Infinity, Log(-minusShare) - rate * from));
     }
 
-    private static Node Rate(Node[] arguments) => NotNegative(arguments[0], "exponential's rate");
+    // A rate of -0 would give a wait of -Infinity.
+    private static Node Rate(Node[] arguments) => Abs(NotNegative(arguments[0], "exponential's rate"));
 }

@@ -12,7 +12,7 @@ internal static class Formulas
     public const double Ln2 = 0.6931471805599453;
 
     public static Node NotNegative(Node value, string name) =>
-        value.Op is Op.Exp or Op.Abs ? value : Require(value >= 0, value, $"{name} must not be negative");
+        value.Op is Op.Exp or Op.Abs or Op.Sqrt ? value : Require(value >= 0, value, $"{name} must not be negative");
 
     public static Node Positive(Node value, string name) => value.Op is Op.Exp ? value : Require(value > 0, value, $"{name} must be positive");
 

@@ -13,7 +13,7 @@ internal sealed class StudentTDistribution : Distribution
     public override Node Sample(int site, Node[] arguments)
     {
         Node half = HalfDf(arguments);
-        Node standard = RandomDraws.Normal(site) * Sqrt(half / AboveZero(RandomDraws.Gamma(site, half)));
+        Node standard = RandomDraws.Normal(site) * Sqrt(Min(half / RandomDraws.Gamma(site, half), double.MaxValue));
         return standard * Scale.NotNegative(arguments[2], "student_t's scale").Value + arguments[1];
     }
 

@@ -11,14 +11,8 @@ internal readonly unsafe struct GammaDraws : IBlockLoop, IAttempt
     public static void Run<V>(Operand* arguments, double* result, nint count, RandomLanes* random) where V : unmanaged, ISimd<V>
     {
         // At least 95% of first tries succeed, so those are made in place, without packing.
-        double* draws = stackalloc double[2 * Primitive.BlockSize], uniform = draws + Primitive.BlockSize;
-        FillNoise(random, draws, (int)count);
-        random->FillUniform(uniform, (int)count);
-        for (nint i = 0; i < count; i += V.Count)
-        {
-            V shape = Load<V>(arguments[0], i), valid = (shape >= 1) & (shape < double.PositiveInfinity);
-            V.Store(V.Select(valid, Try(shape, shape, V.Load(draws + i), V.Load(uniform + i)), double.NaN), draws + i);
-        }
+        double* memory = stackalloc double[Primitive.BlockSize + Primitive.Lanes], draws = Aligned(memory);
+        Rejection.TryAll<GammaDraws, V>(arguments[0], arguments[0], draws, count, random);
         Rejection.Complete<GammaDraws, V>(arguments[0], arguments[0], draws, count, random);
         for (nint i = 0; i < count; i += V.Count) V.Store(V.Load(draws + i), result + i);
     }
@@ -26,14 +20,15 @@ internal readonly unsafe struct GammaDraws : IBlockLoop, IAttempt
     [MethodImpl(Inline)]
     public static void FillNoise(RandomLanes* random, double* noise, int count) => random->FillNormal(noise, count);
 
-    [MethodImpl(Apart)]
-    public static V Try<V>(V a, V b, V noise, V uniform) where V : unmanaged, ISimd<V>
+    [MethodImpl(Inline)]
+    public static V Try<V>(V shape, V unused, V noise, V uniform) where V : unmanaged, ISimd<V>
     {
-        V d = a - 1.0 / 3, w = noise / (3 * V.Sqrt(d)), root = 1 + w, inside = root > 0;
+        V d = shape - 1.0 / 3, w = noise / (3 * V.Sqrt(d)), root = 1 + w, inside = root > 0;
 
         // Z^2 / 2 + d (1 - v + log v) with v = (1 + w)^3, arranged so that a large d does not magnify rounding errors.
-        V bound = V.Fma(VectorMath.Log1p(w & inside) - w, 3, w * w * (1.5 - w)) * d;
+        V bound = V.Fma(VectorMath.Log1pOrdinary(w) - w, 3, w * w * (1.5 - w)) * d;
         V accepted = inside & (VectorMath.LogOrdinary(uniform) < bound);
-        return V.Select(accepted, root * root * root * d, Rejection.Pending);
+        V valid = (shape >= 1) & (shape < double.PositiveInfinity);
+        return V.Select(valid, V.Select(accepted, root * root * root * d, Rejection.Pending), double.NaN);
     }
 }

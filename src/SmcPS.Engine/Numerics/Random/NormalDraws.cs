@@ -23,36 +23,27 @@ internal readonly unsafe struct NormalDraws : IBlockLoop
         for (int lane = 0; lane < Lanes; lane += V.Count) V.Store(V.Load(last + lane), result + paired + lane);
     }
 
-    // Short loops let the processor overlap many iterations; in one long loop it would wait on the division and the root.
+    // Two short loops let the processor overlap iterations; in one long loop it would wait on the division and the root.
     [MethodImpl(Apart)]
     private static void Pairs<V>(double* result, nint count, RandomLanes* random) where V : unmanaged, ISimd<V>
     {
+        if (V.Count == 0) MakeRoomToInline();
+        double* end = result + count;
         for (int lane = 0; lane < Lanes; lane += V.Count)
         {
-            double* end = result + count;
             var generator = new Xoshiro<V>((double*)random + lane);
+            for (double* pair = result + lane; pair < end; pair += 2 * Lanes) V.Store(-RandomBits.LogUniform(generator.Next()), pair);
             for (double* pair = result + lane; pair < end; pair += 2 * Lanes)
             {
-                V.Store(RandomBits.FineUniform(generator.Next()), pair);
-                V.Store(generator.Next(), pair + Lanes);
+                // For an angle within pi / 4 of 0, cos + sin and cos - sin trace a quarter circle of radius sqrt(2),
+                // which is the 2 of sqrt(-2 log U). The two lowest bits choose the quarter.
+                V radius = V.Sqrt(V.Load(pair)), bits = generator.Next();
+                V angle = V.Fma(RandomBits.OneToTwo(bits), Math.PI / 2, -0.75 * Math.PI);
+                V cos = VectorMath.CosSmall(angle), sin = VectorMath.SinSmall(angle);
+                V.Store((cos + sin) * (radius ^ (bits << 63)), pair);
+                V.Store((cos - sin) * (radius ^ ((bits << 62) & -0.0)), pair + Lanes);
             }
             generator.Save((double*)random + lane);
-            for (double* pair = result + lane; pair < end; pair += 2 * Lanes) V.Store(-2 * VectorMath.LogOrdinary(V.Load(pair)), pair);
-            Rotate<V>(result + lane, end);
-        }
-    }
-
-    // The angle lies within pi / 4 of the x axis. One spare bit reflects it and another swaps the axes, which covers the circle.
-    [MethodImpl(Apart)]
-    private static void Rotate<V>(double* pair, double* end) where V : unmanaged, ISimd<V>
-    {
-        for (; pair < end; pair += 2 * Lanes)
-        {
-            V radius = V.Sqrt(V.Load(pair)), bits = V.Load(pair + Lanes);
-            V angle = V.Fma(RandomBits.OneToTwo(bits), Math.PI / 2, -0.75 * Math.PI), swap = V.HasSignBit(bits << 62);
-            V x = (radius ^ (bits << 63)) * VectorMath.CosSmall(angle), y = radius * VectorMath.SinSmall(angle);
-            V.Store(V.Select(swap, y, x), pair);
-            V.Store(V.Select(swap, x, y), pair + Lanes);
         }
     }
 }

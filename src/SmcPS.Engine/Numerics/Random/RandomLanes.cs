@@ -24,10 +24,12 @@ internal unsafe struct RandomLanes
     [MethodImpl(Hot)]
     public RandomLanes(ulong key, long step, int block)
     {
-        ulong ofStep = Key(key, step);
-        ulong* seeds = stackalloc ulong[] { ofStep, Key(ofStep, block) };
-        var argument = new Operand((double*)seeds, 0);
-        fixed (ulong* words = state) Run<Seeding>(&argument, (double*)words, Words, null);
+        Unsafe.SkipInit(out this);
+        fixed (ulong* words = state)
+        {
+            (words[0], words[1]) = (Key(key, step), Mix(Golden * (ulong)block));
+            Run<Seeding>(null, (double*)words, Words, null);
+        }
     }
 
     /// <summary>A key for one replicate or purpose of a seed. A key may serve as a seed in turn.</summary>
@@ -62,19 +64,18 @@ internal unsafe struct RandomLanes
         return z ^ (z >> 31);
     }
 
-    // Hashes a counter with both seeds. The hash is a bijection, so a lane's four words differ and are never all 0.
+    // Hashes a counter with the two seeds in the first words. The hash is a bijection, so a lane's four words differ and are never all 0.
     private readonly struct Seeding : IBlockLoop
     {
         [MethodImpl(Hot)]
         public static void Run<V>(Operand* arguments, double* result, nint count, RandomLanes* random) where V : unmanaged, ISimd<V>
         {
-            ulong* seeds = (ulong*)arguments->Values;
-            V counter;
+            V start = result[0], salt = result[1], counter;
             fixed (ulong* offsets = (ReadOnlySpan<ulong>)[0, 1, 2, 3, 4, 5, 6, 7])
-                counter = V.AddBits(V.MultiplyBits(V.Load((double*)offsets), V.Bits(Golden)), V.Bits(seeds[0]));
+                counter = V.AddBits(V.MultiplyBits(V.Load((double*)offsets), V.Bits(Golden)), start);
             for (nint i = 0; i < count; i += V.Count)
             {
-                V z = counter ^ V.Bits(seeds[1]);
+                V z = counter ^ salt;
                 z = V.MultiplyBits(z ^ (z >>> 30), V.Bits(FirstMultiplier));
                 z = V.MultiplyBits(z ^ (z >>> 27), V.Bits(SecondMultiplier));
                 V.Store(z ^ (z >>> 31), result + i);

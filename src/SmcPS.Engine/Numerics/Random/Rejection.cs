@@ -25,13 +25,26 @@ internal static unsafe class Rejection
 
     private const int Size = Primitive.BlockSize;
 
+    /// <summary>Makes one try for each element.</summary>
+    [MethodImpl(Apart)]
+    public static void TryAll<TAttempt, V>(Operand a, Operand b, double* tries, nint count, RandomLanes* random)
+        where TAttempt : struct, IAttempt where V : unmanaged, ISimd<V>
+    {
+        if (V.Count == 0) MakeRoomToInline();
+        double* memory = stackalloc double[Size + Primitive.Lanes], uniform = Aligned(memory);
+        TAttempt.FillNoise(random, tries, (int)count);
+        random->FillUniform(uniform, (int)count);
+        for (nint i = 0; i < count; i += V.Count)
+            V.Store(TAttempt.Try(Load<V>(a, i), Load<V>(b, i), V.Load(tries + i), V.Load(uniform + i)), tries + i);
+    }
+
     /// <summary>Replaces each pending value in <paramref name="draws"/>. The parameters of those must be valid.</summary>
     [MethodImpl(Apart)]
     public static void Complete<TAttempt, V>(Operand a, Operand b, double* draws, nint count, RandomLanes* random)
         where TAttempt : struct, IAttempt where V : unmanaged, ISimd<V>
     {
         int* places = stackalloc int[Size];
-        double* first = stackalloc double[4 * Size], second = first + Size, noise = second + Size, uniform = noise + Size;
+        double* memory = stackalloc double[3 * Size + Primitive.Lanes], first = Aligned(memory), second = first + Size, tries = second + Size;
         int waiting = 0;
         for (int i = 0; i < count; i++)
         {
@@ -47,11 +60,8 @@ internal static unsafe class Rejection
                 first[j] = a[place];
                 second[j] = b[place];
             }
-            TAttempt.FillNoise(random, noise, padded);
-            random->FillUniform(uniform, padded);
-            for (int j = 0; j < padded; j += V.Count)
-                V.Store(TAttempt.Try(V.Load(first + j), V.Load(second + j), V.Load(noise + j), V.Load(uniform + j)), noise + j);
-            waiting = Deliver(noise, places, waiting, draws);
+            TryAll<TAttempt, V>(new(first, -1), new(second, -1), tries, padded, random);
+            waiting = Deliver(tries, places, waiting, draws);
         }
     }
 

@@ -15,13 +15,9 @@ internal static class RandomBits
     [MethodImpl(Inline)]
     public static V Uniform<V>(V bits) where V : unmanaged, ISimd<V> => OneToTwo(bits) - (1 - HalfUlp);
 
-    /// <summary>A uniform draw that uses all 64 bits, so that it reaches 2^-65 and its logarithm has a long tail. It may round to 1.</summary>
+    /// <summary>The log of a uniform draw that uses all 64 bits, so that its tail reaches -44. It may round to 0.</summary>
     [MethodImpl(Inline)]
-    public static V FineUniform<V>(V bits) where V : unmanaged, ISimd<V>
-    {
-        const double LowScale = 1.0 / 4096;
-        return OneToTwo(bits) - 1 + (((bits & V.Bits(0xFFF)) | LowScale) - LowScale * (1 - HalfUlp));
-    }
+    public static V LogUniform<V>(V bits) where V : unmanaged, ISimd<V> => VectorMath.LogOfWord(V.ToDouble(bits | V.Bits(1)));
 }
 
 /// <summary>Draws that each take one word from the generator.</summary>
@@ -30,6 +26,7 @@ internal readonly unsafe struct WordDraws<TShape> : IBlockLoop where TShape : st
     [MethodImpl(Hot)]
     public static void Run<V>(Operand* arguments, double* result, nint count, RandomLanes* random) where V : unmanaged, ISimd<V>
     {
+        if (V.Count == 0) MakeRoomToInline();
         for (int lane = 0; lane < Primitive.Lanes; lane += V.Count)
         {
             var generator = new Xoshiro<V>((double*)random + lane);
@@ -49,6 +46,5 @@ internal readonly struct ExponentialShape : IUnary
 {
     // A uniform that rounds to 1 stands for values within 2^-54 of it.
     [MethodImpl(Inline)]
-    public static V Of<V>(V a) where V : unmanaged, ISimd<V> =>
-        V.MaxNative(-VectorMath.LogOrdinary(RandomBits.FineUniform(a)), 0.125 / VectorMath.TwoTo52);
+    public static V Of<V>(V a) where V : unmanaged, ISimd<V> => V.MaxNative(-RandomBits.LogUniform(a), 0.125 / VectorMath.TwoTo52);
 }

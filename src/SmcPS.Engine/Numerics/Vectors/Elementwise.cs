@@ -31,6 +31,7 @@ internal sealed unsafe class Unary<TOperation> : Primitive where TOperation : st
         [MethodImpl(Hot)]
         public static void Run<V>(Operand* arguments, double* result, nint count, RandomLanes* random) where V : unmanaged, ISimd<V>
         {
+            if (V.Count == 0) MakeRoomToInline();
             Operand a = arguments[0];
             for (nint i = 0; i < count; i += V.Count) V.Store(TOperation.Of(Load<V>(a, i)), result + i);
         }
@@ -48,6 +49,7 @@ internal sealed unsafe class Binary<TOperation> : Primitive where TOperation : s
         [MethodImpl(Hot)]
         public static void Run<V>(Operand* arguments, double* result, nint count, RandomLanes* random) where V : unmanaged, ISimd<V>
         {
+            if (V.Count == 0) MakeRoomToInline();
             Operand a = arguments[0], b = arguments[1];
             for (nint i = 0; i < count; i += V.Count) V.Store(TOperation.Of(Load<V>(a, i), Load<V>(b, i)), result + i);
         }

@@ -56,6 +56,7 @@ internal unsafe interface ISimd<V> where V : unmanaged, ISimd<V>
     static abstract V operator <<(V a, int count);
     static abstract V operator >>>(V a, int count);
     static abstract V RotateLeft(V a, [ConstantExpected] byte count);
+    static abstract V ToDouble(V a);
     static abstract V AddBits(V a, V b);
     static abstract V MultiplyBits(V a, V b);
 }

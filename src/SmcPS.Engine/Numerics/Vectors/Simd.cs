@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
@@ -28,6 +29,19 @@ internal static unsafe class Simd
         else if (Vector256.IsHardwareAccelerated) TLoop.Run<Simd256>(arguments, result, count, random);
         else TLoop.Run<Simd128>(arguments, result, count, random);
     }
+
+    /// <summary>
+    /// Never runs. The JIT inlines in proportion to the length of the calling method, so a short loop would be left with a slow call
+    /// for each vector operation of a long function. A call to this, in a branch that the JIT drops, lengthens the loop's method.
+    /// </summary>
+    public static void MakeRoomToInline(double a = 0, double b = 0, double c = 0, double d = 0, double e = 0, double f = 0, double g = 0,
+        double h = 0, double i = 0, double j = 0, double k = 0, double l = 0, double m = 0, double n = 0, double o = 0, double p = 0,
+        double q = 0, double r = 0, double s = 0, double t = 0, double u = 0, double v = 0, double w = 0, double x = 0) =>
+        throw new UnreachableException();
+
+    /// <summary>The first cache line in memory that has <see cref="Primitive.Lanes"/> elements to spare. A vector across two lines is slow.</summary>
+    [MethodImpl(Inline)]
+    public static double* Aligned(double* memory) => (double*)(((nint)memory + 63) & -64);
 
     [MethodImpl(Inline)]
     public static V Load<V>(Operand operand, nint index) where V : unmanaged, ISimd<V> => V.Load(operand.Values + (index & operand.Mask));

@@ -48,6 +48,7 @@ internal readonly unsafe struct Simd128(Vector128<double> lanes) : ISimd<Simd128
     [MethodImpl(Inline)] public static Simd128 operator ~(Simd128 a) => new(~a.v);
     [MethodImpl(Inline)] public static Simd128 operator <<(Simd128 a, int count) => new((a.v.AsUInt64() << count).AsDouble());
     [MethodImpl(Inline)] public static Simd128 operator >>>(Simd128 a, int count) => new((a.v.AsUInt64() >>> count).AsDouble());
+    [MethodImpl(Inline)] public static Simd128 ToDouble(Simd128 a) => new(Vector128.ConvertToDouble(a.v.AsUInt64()));
     [MethodImpl(Inline)] public static Simd128 AddBits(Simd128 a, Simd128 b) => new((a.v.AsUInt64() + b.v.AsUInt64()).AsDouble());
     [MethodImpl(Inline)] public static Simd128 MultiplyBits(Simd128 a, Simd128 b) => new((a.v.AsUInt64() * b.v.AsUInt64()).AsDouble());
     [MethodImpl(Inline)] public static Simd128 RotateLeft(Simd128 a, [ConstantExpected] byte count) => (a << count) | (a >>> (64 - count));

@@ -46,6 +46,7 @@ internal readonly unsafe struct Simd256(Vector256<double> lanes) : ISimd<Simd256
     [MethodImpl(Inline)] public static Simd256 operator ~(Simd256 a) => new(~a.v);
     [MethodImpl(Inline)] public static Simd256 operator <<(Simd256 a, int count) => new((a.v.AsUInt64() << count).AsDouble());
     [MethodImpl(Inline)] public static Simd256 operator >>>(Simd256 a, int count) => new((a.v.AsUInt64() >>> count).AsDouble());
+    [MethodImpl(Inline)] public static Simd256 ToDouble(Simd256 a) => new(Vector256.ConvertToDouble(a.v.AsUInt64()));
     [MethodImpl(Inline)] public static Simd256 AddBits(Simd256 a, Simd256 b) => new((a.v.AsUInt64() + b.v.AsUInt64()).AsDouble());
     [MethodImpl(Inline)] public static Simd256 MultiplyBits(Simd256 a, Simd256 b) => new((a.v.AsUInt64() * b.v.AsUInt64()).AsDouble());
     [MethodImpl(Inline)] public static Simd256 RotateLeft(Simd256 a, [ConstantExpected] byte count) => (a << count) | (a >>> (64 - count));

@@ -47,6 +47,7 @@ internal readonly unsafe struct Simd512(Vector512<double> lanes) : ISimd<Simd512
     [MethodImpl(Inline)] public static Simd512 operator ~(Simd512 a) => new(~a.v);
     [MethodImpl(Inline)] public static Simd512 operator <<(Simd512 a, int count) => new((a.v.AsUInt64() << count).AsDouble());
     [MethodImpl(Inline)] public static Simd512 operator >>>(Simd512 a, int count) => new((a.v.AsUInt64() >>> count).AsDouble());
+    [MethodImpl(Inline)] public static Simd512 ToDouble(Simd512 a) => new(Vector512.ConvertToDouble(a.v.AsUInt64()));
     [MethodImpl(Inline)] public static Simd512 AddBits(Simd512 a, Simd512 b) => new((a.v.AsUInt64() + b.v.AsUInt64()).AsDouble());
     [MethodImpl(Inline)] public static Simd512 MultiplyBits(Simd512 a, Simd512 b) => new((a.v.AsUInt64() * b.v.AsUInt64()).AsDouble());
     [MethodImpl(Inline)]

@@ -54,16 +54,18 @@ internal static partial class VectorMath
     [MethodImpl(Apart)]
     private static V LogGammaAnySign<V>(V x) where V : unmanaged, ISimd<V>
     {
+        if (V.Count == 0) MakeRoomToInline();
         V size = V.Abs(x), direct = LogGammaPositive(size);
         V reflected = -(Log(SinPiSize(x) / Math.PI) + Log(size) + direct);
         return V.Select(x > 0, direct, V.Select(V.Equal(x, V.Floor(x)), Infinity, reflected));
     }
 
-    [MethodImpl(Apart)]
+    [MethodImpl(Inline)]
     private static V LogGammaPositive<V>(V x) where V : unmanaged, ISimd<V>
     {
+        if (V.AllLess(x, Asymptotic)) return LogGammaSmall(x);
         V small = x < Asymptotic;
-        V large = V.Fma(x - 0.5, Log(x) - 1, StirlingError(x) + (Distribution.LogSqrtTwoPi - 0.5));
+        V large = V.Fma(x - 0.5, LogOrdinary(x) - 1, StirlingError(x) + (Distribution.LogSqrtTwoPi - 0.5));
         return V.Lanes(small) == 0 ? large : V.Select(small, LogGammaSmall(x), large);
     }
 
@@ -73,7 +75,8 @@ internal static partial class VectorMath
     {
         V nearest = V.Round(x), z = x - nearest, below = nearest < 2;
         V product = V.Select(below, V.Select(nearest < 1, V.Fma(x, x, x), x), 1);
-        for (double j = 2; j < Asymptotic; j++) product *= V.Select(j < nearest, z + j, 1);
+        V factor = x - 1;
+        for (int step = 2; step < Asymptotic; step++, factor -= 1) product *= V.Select(factor > z + 1.5, factor, 1);
         V series = Polynomial(z, [-1.3219945666117874e-07, 2.78740805211359e-07, -4.3252393445604814e-07, 9.200527894968101e-07,
             -2.0439048107029907e-06, 4.38470440459836e-06, -9.438715099211532e-06, 2.0505590755833454e-05, -4.49263133791557e-05,
             9.945767355819498e-05, -0.00022315475400520507, 0.0005096695154115458, -0.0011927539118428156, 0.002890510331034267,

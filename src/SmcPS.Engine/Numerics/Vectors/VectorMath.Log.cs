@@ -18,15 +18,27 @@ internal static partial class VectorMath
     [MethodImpl(Inline)]
     public static V LogOrdinary<V>(V x) where V : unmanaged, ISimd<V> => LogOfParts(Exponent(x), Fraction(x));
 
+    /// <summary>log(x / 2^64) for a positive normal number.</summary>
+    [MethodImpl(Inline)]
+    public static V LogOfWord<V>(V x) where V : unmanaged, ISimd<V> => LogOfParts(Exponent(x, -64), Fraction(x));
+
     [MethodImpl(Inline)]
     public static V Log1p<V>(V x) where V : unmanaged, ISimd<V>
     {
-        V sum = 1 + x, lost = (x - (sum - 1)) / sum;
-        return (Log(sum) + (lost & (V.Abs(lost) < 1))) | (x & -0.0);
+        V edge = V.Select(x < -1, double.NaN, x * Infinity);
+        return V.Select((x > -1) & (x < Infinity), Log1pOrdinary(x) | (x & -0.0), edge);
+    }
+
+    /// <summary>log(1 + x) for a finite x above -1.</summary>
+    [MethodImpl(Inline)]
+    public static V Log1pOrdinary<V>(V x) where V : unmanaged, ISimd<V>
+    {
+        V sum = 1 + x;
+        return LogOrdinary(sum) + (x - (sum - 1)) / sum;
     }
 
     /// <summary>x^y, with the special cases of C's pow.</summary>
-    [MethodImpl(Apart)]
+    [MethodImpl(Inline)]
     public static V Power<V>(V x, V y) where V : unmanaged, ISimd<V>
     {
         V size = V.Abs(x), regular = (size > 0) & (size < Infinity);
@@ -58,8 +70,8 @@ internal static partial class VectorMath
 
     // x = 2^k (1 + f), with 1 + f between sqrt(1/2) and sqrt(2).
     [MethodImpl(Inline)]
-    private static V Exponent<V>(V x) where V : unmanaged, ISimd<V> =>
-        ((V.AddBits(x, V.Bits(OneBits - SqrtHalfBits)) >>> 52) | TwoTo52) - (TwoTo52 + 1023);
+    private static V Exponent<V>(V x, double offset = 0) where V : unmanaged, ISimd<V> =>
+        ((V.AddBits(x, V.Bits(OneBits - SqrtHalfBits)) >>> 52) | TwoTo52) - (TwoTo52 + 1023 - offset);
 
     [MethodImpl(Inline)]
     private static V Fraction<V>(V x) where V : unmanaged, ISimd<V> =>

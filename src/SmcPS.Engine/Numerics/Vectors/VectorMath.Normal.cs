@@ -6,21 +6,21 @@ namespace SmcPS;
 // The standard normal distribution function and its inverse.
 internal static partial class VectorMath
 {
-    private const double SqrtTwoPi = 2.5066282746310007;
+    public const double SqrtTwoPi = 2.5066282746310007;
 
-    [MethodImpl(Apart)]
+    [MethodImpl(Inline)]
     public static V NormalCdf<V>(V x) where V : unmanaged, ISimd<V>
     {
-        V size = V.Abs(x), tail = NormalKernel(size) * TailRatio(size);
+        V size = V.Abs(x), tail = NormalTail(size, TailRatio(size));
         return V.Select(x > 0, 1 - tail, tail);
     }
 
-    [MethodImpl(Apart)]
+    [MethodImpl(Inline)]
     public static V NormalLogCdf<V>(V x) where V : unmanaged, ISimd<V>
     {
         // One logarithm serves both sides: log(ratio) - x^2 / 2 below 0, and log(1 - tail), with what that rounds off, above.
-        V size = V.Abs(x), ratio = TailRatio(size), tail = NormalKernel(size) * ratio, above = x > 0;
-        V cdf = 1 - tail, log = Log(V.Select(above, cdf, ratio));
+        V size = V.Abs(x), ratio = TailRatio(size), tail = NormalTail(size, ratio), above = x > 0;
+        V cdf = 1 - tail, log = LogOrdinary(V.Select(above, cdf, ratio));
         return V.Select(above, log + (1 - cdf - tail) / cdf, V.Fma(-0.5 * x, x, log));
     }
 
@@ -46,26 +46,25 @@ internal static partial class VectorMath
         return x + step / V.Fma(0.5 * step, 1 / inverseHazard - x, 1);
     }
 
-    // exp(-x^2 / 2) for x >= 0, corrected for the rounding of the square. It is 0 beyond 39.
+    // ratio * exp(-x^2 / 2) for x >= 0, corrected for the rounding of the square. It is 0 beyond 39.
     [MethodImpl(Inline)]
-    private static V NormalKernel<V>(V x) where V : unmanaged, ISimd<V>
+    private static V NormalTail<V>(V x, V ratio) where V : unmanaged, ISimd<V>
     {
+        // The exponential is raised by 2^104 until the end, which keeps it a normal number.
         x = V.Select(x > 39, 39, x);
-        V half = -0.5 * x, exponent = half * x, kernel = Exp(exponent);
-        return V.Fma(kernel, V.Fma(half, x, -exponent), kernel);
+        V half = -0.5 * x, exponent = half * x, raised = V.AddBits(ExpOrdinary(exponent), V.Bits(104UL << 52));
+        return V.Fma(raised, V.Fma(half, x, -exponent), raised) * ratio * (1 / (TwoTo52 * TwoTo52));
     }
 
     // P(Z > x) exp(x^2 / 2) for x >= 0. Times 1 + x it is nearly flat, and t maps the whole half line to [-1, 1].
     [MethodImpl(Inline)]
     private static V TailRatio<V>(V x) where V : unmanaged, ISimd<V>
     {
-        V t = 1 - 10 / (x + 5), z = t * t;
-        V odd = Polynomial(z, [7.225746688000291e-11, -8.332241825792283e-10, 5.643277119252282e-09, -3.292828921044043e-08,
-            1.982898587868785e-07, -1.308816747382997e-06, 9.060454824802869e-06, -5.3607776185922885e-05, 7.791636859943436e-06,
-            0.006522000662851702, 0.024536963244023977, 0.010002352385218169, -0.09155228183400893]);
-        V even = Polynomial(z, [2.5208288739575455e-11, -4.3346022158581036e-10, 4.024418974135144e-09, -2.688493832599391e-08,
-            1.2845077470793602e-07, -7.070806925560122e-08, -9.89594540430633e-06, 0.0001823341028652302, -0.0016760723371271953,
-            -0.015170415403285136, -0.02640104296626704, 0.031030368425962844, 0.46151582985003775]);
-        return V.Fma(odd, t, even) / (x + 1);
+        return Polynomial(1 - 10 / (x + 5), [7.225746688000291e-11, 2.5208288739575455e-11, -8.332241825792283e-10, -4.3346022158581036e-10,
+            5.643277119252282e-09, 4.024418974135144e-09, -3.292828921044043e-08, -2.688493832599391e-08, 1.982898587868785e-07,
+            1.2845077470793602e-07, -1.308816747382997e-06, -7.070806925560122e-08, 9.060454824802869e-06, -9.89594540430633e-06,
+            -5.3607776185922885e-05, 0.0001823341028652302, 7.791636859943436e-06, -0.0016760723371271953, 0.006522000662851702,
+            -0.015170415403285136, 0.024536963244023977, -0.02640104296626704, 0.010002352385218169, 0.031030368425962844,
+            -0.09155228183400893, 0.46151582985003775]) / (x + 1);
     }
 }

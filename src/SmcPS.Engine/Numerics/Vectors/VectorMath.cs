@@ -34,12 +34,17 @@ internal static partial class VectorMath
         return V.Select(V.Equal(V.Abs(b), Infinity) & (V.Abs(a) < Infinity), byInfinity, rest);
     }
 
-    /// <summary>Horner's rule, with the highest power first.</summary>
+    /// <summary>The highest power comes first. Horner's rule runs on even and odd powers apart, so that the two overlap.</summary>
     [MethodImpl(Inline)]
     private static V Polynomial<V>(V x, ReadOnlySpan<double> coefficients) where V : unmanaged, ISimd<V>
     {
-        V sum = coefficients[0];
-        for (int i = 1; i < coefficients.Length; i++) sum = V.Fma(sum, x, coefficients[i]);
-        return sum;
+        int start = 2 - coefficients.Length % 2;
+        V square = x * x, odd = start == 2 ? coefficients[0] : 0, even = coefficients[start - 1];
+        for (int i = start; i < coefficients.Length - 1; i += 2)
+        {
+            odd = V.Fma(odd, square, coefficients[i]);
+            even = V.Fma(even, square, coefficients[i + 1]);
+        }
+        return V.Fma(odd, x, even);
     }
 }
