@@ -47,7 +47,8 @@ public unsafe class BlockMathTests
                 fixed (double* x = values) Assert.Equal(planted, BlockMath.Max(x, 40));
             }
         }
-        fixed (double* dead = Enumerable.Repeat(double.NegativeInfinity, 8).ToArray()) Assert.Equal(double.NegativeInfinity, BlockMath.Max(dead, 8));
+        fixed (double* dead = Enumerable.Repeat(double.NegativeInfinity, 8).ToArray())
+            Assert.Equal(double.NegativeInfinity, BlockMath.Max(dead, 8));
     }
 
     [Fact]

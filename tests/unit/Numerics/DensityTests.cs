@@ -90,7 +90,8 @@ public class DensityTests
         Node x = Node.State(0);
         foreach (Node sd in new[] { Node.Exp(x / 2), Node.Parameter(0) * Node.Exp(x / 2) })
         {
-            Op[] work = [.. Graph.Order(Distributions.Normal.LogDensity(Node.Cell(0), [0, sd])).Where(node => node.Varies).Select(node => node.Op)];
+            Op[] work =
+                [.. Graph.Order(Distributions.Normal.LogDensity(Node.Cell(0), [0, sd])).Where(node => node.Varies).Select(node => node.Op)];
             Assert.Single(work, Op.Exp);
             Assert.Empty(work.Intersect([Op.Log, Op.Require, Op.Max]));
         }

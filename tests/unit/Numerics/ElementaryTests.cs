@@ -111,7 +111,8 @@ public class ElementaryTests
     [InlineData("Or", 1, 0.0, -3.0)]
     [InlineData("Not", 1, -0.0)]
     [InlineData("IsNaN", 1, double.NaN)]
-    public void GivesTheKnownValue(string name, double expected, params double[] arguments) => AssertClose(expected, Enum.Parse<Op>(name), arguments);
+    public void GivesTheKnownValue(string name, double expected, params double[] arguments) =>
+        AssertClose(expected, Enum.Parse<Op>(name), arguments);
 
     [Fact]
     public void EveryFunctionOfNaNIsNaN() =>
@@ -160,13 +161,15 @@ public class ElementaryTests
         int arity = op is Op.Select or Op.MultiplyAdd ? 3 : op <= Op.Or ? 2 : 1;
         return [.. Enumerable.Range(0, arity).Select(_ => Enumerable.Range(0, count).Select(_ => Next()).ToArray())];
 
-        double Next() => random.NextInt(6) == 0 ? Edges[random.NextInt(Edges.Length)] : Math.ScaleB(random.NextUniform() - 0.2, random.NextInt(12) - 3);
+        double Next() =>
+            random.NextInt(6) == 0 ? Edges[random.NextInt(Edges.Length)] : Math.ScaleB(random.NextUniform() - 0.2, random.NextInt(12) - 3);
     }
 
     private static void AssertClose(double expected, Op op, params double[] arguments)
     {
         double actual = Elementary.Evaluate(op, arguments);
-        bool close = expected.Equals(actual) || (double.IsFinite(expected) && expected != 0 && Math.Abs(actual - expected) <= 4 * Ulp(expected));
+        bool close =
+            expected.Equals(actual) || (double.IsFinite(expected) && expected != 0 && Math.Abs(actual - expected) <= 4 * Ulp(expected));
         Assert.True(close && (double.IsNaN(expected) || double.IsNegative(expected) == double.IsNegative(actual)),
             $"{op}({string.Join(", ", arguments)}) is {actual:R}, not {expected:R}.");
     }

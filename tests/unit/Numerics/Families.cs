@@ -61,7 +61,8 @@ internal static class Families
         "inverse_gamma" => x <= 0 ? double.NegativeInfinity : Exact.InverseGamma.PDFLn(a[0], a[1], x),
         "beta" => Exact.Beta.PDFLn(a[0], a[1], x),
         "half_normal" => x < 0 ? double.NegativeInfinity : Math.Log(2) + Exact.Normal.PDFLn(0, a[0], x),
-        "truncated_normal" => x < a[2] || x > a[3] ? double.NegativeInfinity : Exact.Normal.PDFLn(a[0], a[1], x) - Math.Log(NormalMass(a, a[2], a[3])),
+        "truncated_normal" => x < a[2] || x > a[3] ? double.NegativeInfinity
+            : Exact.Normal.PDFLn(a[0], a[1], x) - Math.Log(NormalMass(a, a[2], a[3])),
         _ when x < 0 || x != Math.Floor(x) => double.NegativeInfinity,
         "bernoulli" => Math.Log(Exact.Bernoulli.PMF(a[0], (int)x)),
         "binomial" => Exact.Binomial.PMFLn(a[1], (int)a[0], (int)x),

@@ -83,7 +83,8 @@ public unsafe class RandomTests
                 new RandomLanes((ulong)(i * keyStride), i * stepStride, i * blockStride).FillUniform(u + 8 * i, 8);
         }
         Assert.Equal(first.Length, first.Distinct().Count());
-        double[] cells = [.. first.Chunk(16).SelectMany(two => Enumerable.Range(0, 8).Select(i => (Math.Floor(16 * two[i]) + two[8 + i]) / 16))];
+        double[] cells =
+            [.. first.Chunk(16).SelectMany(two => Enumerable.Range(0, 8).Select(i => (Math.Floor(16 * two[i]) + two[8 + i]) / 16))];
         GoodnessOfFit.ChiSquare(cells, x => x, Enumerable.Range(1, 255).Select(i => i / 256.0));
     }
 
@@ -99,7 +100,8 @@ public unsafe class RandomTests
     public void TheSerialStreamFitsItsDistributions()
     {
         var random = new RandomStream(0);
-        (double U, double Z, double K)[] draws = [.. Enumerable.Range(0, 50_000).Select(_ => (random.NextUniform(), random.NextNormal(), random.NextInt(7)))];
+        (double U, double Z, double K)[] draws =
+            [.. Enumerable.Range(0, 50_000).Select(_ => (random.NextUniform(), random.NextNormal(), random.NextInt(7)))];
         GoodnessOfFit.ChiSquare([.. draws.Select(d => d.U)], x => x);
         GoodnessOfFit.ChiSquare([.. draws.Select(d => d.Z)], Phi);
         GoodnessOfFit.ChiSquare([.. draws.Select(d => d.K)], k => (k + 1) / 7);

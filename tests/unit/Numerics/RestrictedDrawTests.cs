@@ -66,7 +66,8 @@ public class RestrictedDrawTests
     private static (double[] Draws, double LogMass) Restrict(string name, double low, double high, int count, bool varying)
     {
         Node[] ends = varying ? Blocks.States(2) : [low, high];
-        (Node value, Node logMass) = Distributions.Find(name)!.SampleBetween(0, Blocks.Constants(Families.Typical[name]), ends[0], ends[1])!.Value;
+        (Node value, Node logMass) =
+            Distributions.Find(name)!.SampleBetween(0, Blocks.Constants(Families.Typical[name]), ends[0], ends[1])!.Value;
         return (Blocks.Evaluate(value, count, [low], [high]), Blocks.Evaluate(logMass, 1, [low], [high])[0]);
     }
 }

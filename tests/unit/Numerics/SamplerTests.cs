@@ -126,7 +126,8 @@ public class SamplerTests
     {
         double[] odd = [0, -0.0, -1, 0.5, 1, 80, 161, 1e-320, 1e-300, 1e17, 1e35, 1e300, double.MaxValue, Infinity, -Infinity, double.NaN];
         var random = new RandomStream(5);
-        double[][] state = [.. Families.Typical[name].Select(_ => Enumerable.Range(0, 4000).Select(_ => odd[random.NextInt(odd.Length)]).ToArray())];
+        double[][] state =
+            [.. Families.Typical[name].Select(_ => Enumerable.Range(0, 4000).Select(_ => odd[random.NextInt(odd.Length)]).ToArray())];
         Distribution distribution = Distributions.Find(name)!;
         Node draw = distribution.Sample(0, Blocks.States(state.Length));
         (Node low, Node high) = distribution.Support(Blocks.States(state.Length));

@@ -35,5 +35,6 @@ internal sealed class BetaDistribution : Distribution
         return (arguments[0] / total, Sqrt(arguments[0] * arguments[1] / (total + 1)) / total);
     }
 
-    private static (Node A, Node B) Shapes(Node[] arguments) => (PositiveFinite(arguments[0], "beta's a"), PositiveFinite(arguments[1], "beta's b"));
+    private static (Node A, Node B) Shapes(Node[] arguments) =>
+        (PositiveFinite(arguments[0], "beta's a"), PositiveFinite(arguments[1], "beta's b"));
 }

@@ -31,7 +31,8 @@ internal sealed class BinomialDistribution : Distribution
         return (mean, Sqrt(mean * (1 - arguments[1])));
     }
 
-    private static Node N(Node[] arguments) => Require(IsCount(arguments[0]), arguments[0], "binomial's n must be a whole number and not negative");
+    private static Node N(Node[] arguments) =>
+        Require(IsCount(arguments[0]), arguments[0], "binomial's n must be a whole number and not negative");
 
     private static Node P(Node[] arguments) => Probability(arguments[1], "binomial's p");
 }

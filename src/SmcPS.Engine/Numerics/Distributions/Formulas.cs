@@ -14,7 +14,8 @@ internal static class Formulas
     public static Node NotNegative(Node value, string name) =>
         value.Op is Op.Exp or Op.Abs or Op.Sqrt ? value : Require(value >= 0, value, $"{name} must not be negative");
 
-    public static Node Positive(Node value, string name) => value.Op is Op.Exp ? value : Require(value > 0, value, $"{name} must be positive");
+    public static Node Positive(Node value, string name) =>
+        value.Op is Op.Exp ? value : Require(value > 0, value, $"{name} must be positive");
 
     public static Node PositiveFinite(Node value, string name) =>
         Require(value > 0 & value < Infinity, value, $"{name} must be positive and finite");
@@ -24,7 +25,9 @@ internal static class Formulas
     /// <summary>Whether x is one of 0, 1, 2 and so on.</summary>
     public static Node IsCount(Node x) => x >= 0 & Equal(x - Floor(x), 0);
 
-    /// <summary>0 where the condition holds and -Infinity elsewhere. Unlike a choice, adding it keeps the NaN of an invalid argument.</summary>
+    /// <summary>
+    /// 0 where the condition holds and -Infinity elsewhere. Unlike a choice, adding it keeps the NaN of an invalid argument.
+    /// </summary>
     public static Node LogIndicator(Node condition) => Select(condition, 0, -Infinity);
 
     /// <summary>factor * log, but 0 when the factor is 0, even if the log is infinite.</summary>

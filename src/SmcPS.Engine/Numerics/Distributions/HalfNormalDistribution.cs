@@ -6,13 +6,16 @@ namespace SmcPS;
 /// <summary>The distribution of |X| for a normal X with mean 0.</summary>
 internal sealed class HalfNormalDistribution : Distribution
 {
+    private const string SdName = "half_normal's sd";
+
     public override string Name => "half_normal";
 
     public override IReadOnlyList<string> ArgumentNames => ["sd"];
 
     public override Node Sample(int site, Node[] arguments) => Abs(RandomDraws.Normal(site)) * Scale.NotNegative(arguments[0], SdName).Value;
 
-    public override Node LogDensity(Node x, Node[] arguments) => Scale.Floored(arguments[0], SdName).NormalLogDensity(x, Ln2 + LogIndicator(x >= 0));
+    public override Node LogDensity(Node x, Node[] arguments) =>
+        Scale.Floored(arguments[0], SdName).NormalLogDensity(x, Ln2 + LogIndicator(x >= 0));
 
     public override (Node Low, Node High) Support(Node[] arguments) => (0, Infinity);
 
@@ -24,6 +27,4 @@ internal sealed class HalfNormalDistribution : Distribution
         (Node value, Node logMass) = Distributions.Normal.Between(site, 0, Scale.Floored(arguments[0], SdName), Max(low, 0), high);
         return (value, logMass + Ln2);
     }
-
-    private static string SdName => "half_normal's sd";
 }

@@ -10,7 +10,8 @@ internal sealed class InverseGammaDistribution : Distribution
 
     public override IReadOnlyList<string> ArgumentNames => ["shape", "scale"];
 
-    public override Node Sample(int site, Node[] arguments) => Min(ScaleOf(arguments) / RandomDraws.Gamma(site, Shape(arguments)), double.MaxValue);
+    public override Node Sample(int site, Node[] arguments) =>
+        Min(ScaleOf(arguments) / RandomDraws.Gamma(site, Shape(arguments)), double.MaxValue);
 
     public override Node LogDensity(Node x, Node[] arguments)
     {

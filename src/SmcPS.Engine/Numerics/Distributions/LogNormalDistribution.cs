@@ -6,6 +6,8 @@ namespace SmcPS;
 /// <summary>The distribution of exp(X) for a normal X.</summary>
 internal sealed class LogNormalDistribution : Distribution
 {
+    private const string SdName = "lognormal's sdlog";
+
     public override string Name => "lognormal";
 
     public override IReadOnlyList<string> ArgumentNames => ["meanlog", "sdlog"];
@@ -34,6 +36,4 @@ internal sealed class LogNormalDistribution : Distribution
         (Node log, Node logMass) = Distributions.Normal.Between(site, arguments[0], Scale.Floored(arguments[1], SdName), logLow, logHigh);
         return (Select(logLow < logHigh, Clamp(Exp(log), low, high), 1), logMass);
     }
-
-    private static string SdName => "lognormal's sdlog";
 }

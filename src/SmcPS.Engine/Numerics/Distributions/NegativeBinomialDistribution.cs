@@ -27,7 +27,8 @@ internal sealed class NegativeBinomialDistribution : Distribution
 
     public override (Node Low, Node High) Support(Node[] arguments) => (0, Infinity);
 
-    public override (Node Centre, Node Spread) Bulk(Node[] arguments) => (arguments[0], Sqrt(arguments[0] * (1 + arguments[0] / arguments[1])));
+    public override (Node Centre, Node Spread) Bulk(Node[] arguments) =>
+        (arguments[0], Sqrt(arguments[0] * (1 + arguments[0] / arguments[1])));
 
     private static Node Mean(Node[] arguments) => NotNegative(arguments[0], "negative_binomial's mean");
 

@@ -12,8 +12,11 @@ internal sealed class PoissonDistribution : Distribution
 
     public override bool IsDiscrete => true;
 
-    public override Node Sample(int site, Node[] arguments) =>
-        RandomDraws.Poisson(site, Require(arguments[0] >= 0 & arguments[0] < Infinity, arguments[0], "poisson's mean must be finite and not negative"));
+    public override Node Sample(int site, Node[] arguments)
+    {
+        Node mean = arguments[0];
+        return RandomDraws.Poisson(site, Require(mean >= 0 & mean < Infinity, mean, "poisson's mean must be finite and not negative"));
+    }
 
     public override Node LogDensity(Node x, Node[] arguments)
     {

@@ -14,7 +14,8 @@ internal abstract class SymmetricDistribution : Distribution
     /// <summary>The spread for a scale of 1.</summary>
     protected virtual double StandardSpread => 1;
 
-    public override Node Sample(int site, Node[] arguments) => StandardDraw(site) * Scale.NotNegative(arguments[1], ScaleName).Value + arguments[0];
+    public override Node Sample(int site, Node[] arguments) =>
+        StandardDraw(site) * Scale.NotNegative(arguments[1], ScaleName).Value + arguments[0];
 
     public override Node LogDensity(Node x, Node[] arguments)
     {

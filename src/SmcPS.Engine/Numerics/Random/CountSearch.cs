@@ -56,7 +56,10 @@ internal readonly unsafe struct CountSearch(double* scratch)
         for (int k = 0; k < LongestSearch && left > 0; k += 4) left = Advance<V>(searching, left, k);
     }
 
-    /// <summary>The count. A uniform lies beyond the rounded total of the masses about once in 1e14; that gives a count next to the mean.</summary>
+    /// <summary>
+    /// The count. A uniform lies beyond the rounded total of the masses about once in 1e14; that gives a count next to the
+    /// mean.
+    /// </summary>
     [MethodImpl(Inline)]
     public V Result<V>(nint i, V mean, V largest) where V : unmanaged, ISimd<V>
     {

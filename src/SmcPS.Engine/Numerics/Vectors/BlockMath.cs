@@ -70,7 +70,9 @@ internal static unsafe class BlockMath
         return (AddLanes(totals), AddLanes(totals + Lanes));
     }
 
-    /// <summary>result[i] = source[index[i]]. Plain loads beat the gather instructions on many processors, and lose little on the rest.</summary>
+    /// <summary>
+    /// result[i] = source[index[i]]. Plain loads beat the gather instructions on many processors, and lose little on the rest.
+    /// </summary>
     [MethodImpl(Hot)]
     public static void Gather(double* source, int* index, double* result, int count)
     {

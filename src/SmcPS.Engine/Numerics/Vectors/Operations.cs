@@ -3,7 +3,9 @@ using static SmcPS.Simd;
 
 namespace SmcPS;
 
-/// <summary>Each elementary operation as a type, for the loops to be compiled with. Rounding never gives -0 for a negative fraction.</summary>
+/// <summary>
+/// Each elementary operation as a type, for the loops to be compiled with. Rounding never gives -0 for a negative fraction.
+/// </summary>
 internal static class Operations
 {
     public readonly struct Require : IBinary

@@ -3,7 +3,10 @@ using static SmcPS.Simd;
 
 namespace SmcPS;
 
-/// <summary>Functions of one number, with the same bits as the vector code on every system, which <see cref="Math"/> does not promise.</summary>
+/// <summary>
+/// Functions of one number, with the same bits as the vector code on every system, which <see cref="Math"/> does not
+/// promise.
+/// </summary>
 internal static class ScalarMath
 {
     [MethodImpl(Hot)]

@@ -39,7 +39,10 @@ internal static unsafe class Simd
         double q = 0, double r = 0, double s = 0, double t = 0, double u = 0, double v = 0, double w = 0, double x = 0) =>
         throw new UnreachableException();
 
-    /// <summary>The first cache line in memory that has <see cref="Primitive.Lanes"/> elements to spare. A vector across two lines is slow.</summary>
+    /// <summary>
+    /// The first cache line in memory that has <see cref="Primitive.Lanes"/> elements to spare. A vector across two lines is
+    /// slow.
+    /// </summary>
     [MethodImpl(Inline)]
     public static double* Aligned(double* memory) => (double*)(((nint)memory + 63) & -64);
 

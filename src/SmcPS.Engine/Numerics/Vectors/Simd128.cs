@@ -24,7 +24,9 @@ internal readonly unsafe struct Simd128(Vector128<double> lanes) : ISimd<Simd128
     [MethodImpl(Inline)] public static Simd128 operator /(Simd128 a, Simd128 b) => new(a.v / b.v);
     [MethodImpl(Inline)] public static Simd128 operator -(Simd128 a) => new(a.v ^ Vector128.Create(-0.0));
     [MethodImpl(Inline)] public static Simd128 Fma(Simd128 a, Simd128 b, Simd128 c) => new(Vector128.FusedMultiplyAdd(a.v, b.v, c.v));
-    [MethodImpl(Inline)] public static Simd128 Fma(Simd128 a, Simd128 b, double c) => new(Vector128.FusedMultiplyAdd(a.v, b.v, Vector128.Create(c)));
+    [MethodImpl(Inline)]
+    public static Simd128 Fma(Simd128 a, Simd128 b, double c) =>
+        new(Vector128.FusedMultiplyAdd(a.v, b.v, Vector128.Create(c)));
     [MethodImpl(Inline)] public static Simd128 Sqrt(Simd128 a) => new(Vector128.Sqrt(a.v));
     [MethodImpl(Inline)] public static Simd128 Abs(Simd128 a) => new(Vector128.Abs(a.v));
     [MethodImpl(Inline)] public static Simd128 Floor(Simd128 a) => new(Vector128.Floor(a.v));
@@ -38,7 +40,9 @@ internal readonly unsafe struct Simd128(Vector128<double> lanes) : ISimd<Simd128
     [MethodImpl(Inline)] public static Simd128 operator >=(Simd128 a, Simd128 b) => new(Vector128.GreaterThanOrEqual(a.v, b.v));
     [MethodImpl(Inline)] public static Simd128 Equal(Simd128 a, Simd128 b) => new(Vector128.Equals(a.v, b.v));
     [MethodImpl(Inline)] public static Simd128 HasSignBit(Simd128 a) => new(Vector128.IsNegative(a.v));
-    [MethodImpl(Inline)] public static Simd128 Select(Simd128 mask, Simd128 a, Simd128 b) => new(Vector128.ConditionalSelect(mask.v, a.v, b.v));
+    [MethodImpl(Inline)]
+    public static Simd128 Select(Simd128 mask, Simd128 a, Simd128 b) =>
+        new(Vector128.ConditionalSelect(mask.v, a.v, b.v));
     [MethodImpl(Inline)] public static uint Lanes(Simd128 mask) => mask.v.ExtractMostSignificantBits();
     [MethodImpl(Inline)] public static bool AllLess(Simd128 a, Simd128 b) => Vector128.LessThanAll(a.v, b.v);
     [MethodImpl(Inline)] public static Simd128 Bits(ulong bits) => new(Vector128.Create(bits).AsDouble());

@@ -22,7 +22,9 @@ internal readonly unsafe struct Simd256(Vector256<double> lanes) : ISimd<Simd256
     [MethodImpl(Inline)] public static Simd256 operator /(Simd256 a, Simd256 b) => new(a.v / b.v);
     [MethodImpl(Inline)] public static Simd256 operator -(Simd256 a) => new(a.v ^ Vector256.Create(-0.0));
     [MethodImpl(Inline)] public static Simd256 Fma(Simd256 a, Simd256 b, Simd256 c) => new(Vector256.FusedMultiplyAdd(a.v, b.v, c.v));
-    [MethodImpl(Inline)] public static Simd256 Fma(Simd256 a, Simd256 b, double c) => new(Vector256.FusedMultiplyAdd(a.v, b.v, Vector256.Create(c)));
+    [MethodImpl(Inline)]
+    public static Simd256 Fma(Simd256 a, Simd256 b, double c) =>
+        new(Vector256.FusedMultiplyAdd(a.v, b.v, Vector256.Create(c)));
     [MethodImpl(Inline)] public static Simd256 Sqrt(Simd256 a) => new(Vector256.Sqrt(a.v));
     [MethodImpl(Inline)] public static Simd256 Abs(Simd256 a) => new(Vector256.Abs(a.v));
     [MethodImpl(Inline)] public static Simd256 Floor(Simd256 a) => new(Vector256.Floor(a.v));
@@ -36,7 +38,9 @@ internal readonly unsafe struct Simd256(Vector256<double> lanes) : ISimd<Simd256
     [MethodImpl(Inline)] public static Simd256 operator >=(Simd256 a, Simd256 b) => new(Vector256.GreaterThanOrEqual(a.v, b.v));
     [MethodImpl(Inline)] public static Simd256 Equal(Simd256 a, Simd256 b) => new(Vector256.Equals(a.v, b.v));
     [MethodImpl(Inline)] public static Simd256 HasSignBit(Simd256 a) => new(Vector256.IsNegative(a.v));
-    [MethodImpl(Inline)] public static Simd256 Select(Simd256 mask, Simd256 a, Simd256 b) => new(Vector256.ConditionalSelect(mask.v, a.v, b.v));
+    [MethodImpl(Inline)]
+    public static Simd256 Select(Simd256 mask, Simd256 a, Simd256 b) =>
+        new(Vector256.ConditionalSelect(mask.v, a.v, b.v));
     [MethodImpl(Inline)] public static uint Lanes(Simd256 mask) => mask.v.ExtractMostSignificantBits();
     [MethodImpl(Inline)] public static bool AllLess(Simd256 a, Simd256 b) => Vector256.LessThanAll(a.v, b.v);
     [MethodImpl(Inline)] public static Simd256 Bits(ulong bits) => new(Vector256.Create(bits).AsDouble());

@@ -23,7 +23,9 @@ internal readonly unsafe struct Simd512(Vector512<double> lanes) : ISimd<Simd512
     [MethodImpl(Inline)] public static Simd512 operator /(Simd512 a, Simd512 b) => new(a.v / b.v);
     [MethodImpl(Inline)] public static Simd512 operator -(Simd512 a) => new(a.v ^ Vector512.Create(-0.0));
     [MethodImpl(Inline)] public static Simd512 Fma(Simd512 a, Simd512 b, Simd512 c) => new(Vector512.FusedMultiplyAdd(a.v, b.v, c.v));
-    [MethodImpl(Inline)] public static Simd512 Fma(Simd512 a, Simd512 b, double c) => new(Vector512.FusedMultiplyAdd(a.v, b.v, Vector512.Create(c)));
+    [MethodImpl(Inline)]
+    public static Simd512 Fma(Simd512 a, Simd512 b, double c) =>
+        new(Vector512.FusedMultiplyAdd(a.v, b.v, Vector512.Create(c)));
     [MethodImpl(Inline)] public static Simd512 Sqrt(Simd512 a) => new(Vector512.Sqrt(a.v));
     [MethodImpl(Inline)] public static Simd512 Abs(Simd512 a) => new(Vector512.Abs(a.v));
     [MethodImpl(Inline)] public static Simd512 Floor(Simd512 a) => new(Vector512.Floor(a.v));
@@ -37,7 +39,9 @@ internal readonly unsafe struct Simd512(Vector512<double> lanes) : ISimd<Simd512
     [MethodImpl(Inline)] public static Simd512 operator >=(Simd512 a, Simd512 b) => new(Vector512.GreaterThanOrEqual(a.v, b.v));
     [MethodImpl(Inline)] public static Simd512 Equal(Simd512 a, Simd512 b) => new(Vector512.Equals(a.v, b.v));
     [MethodImpl(Inline)] public static Simd512 HasSignBit(Simd512 a) => new(Vector512.IsNegative(a.v));
-    [MethodImpl(Inline)] public static Simd512 Select(Simd512 mask, Simd512 a, Simd512 b) => new(Vector512.ConditionalSelect(mask.v, a.v, b.v));
+    [MethodImpl(Inline)]
+    public static Simd512 Select(Simd512 mask, Simd512 a, Simd512 b) =>
+        new(Vector512.ConditionalSelect(mask.v, a.v, b.v));
     [MethodImpl(Inline)] public static uint Lanes(Simd512 mask) => (uint)mask.v.ExtractMostSignificantBits();
     [MethodImpl(Inline)] public static bool AllLess(Simd512 a, Simd512 b) => Vector512.LessThanAll(a.v, b.v);
     [MethodImpl(Inline)] public static Simd512 Bits(ulong bits) => new(Vector512.Create(bits).AsDouble());
