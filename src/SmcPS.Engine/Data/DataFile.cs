@@ -19,14 +19,14 @@ internal static class DataFile
         if (bytes is [0x1F, 0x8B, ..]) throw SmcException.BadData($"{name} is compressed with gzip. Unpack it first.");
 
         string text = TextFile.Decode(bytes, name, format.Encoding, out bool guessed);
-        if (guessed) job.Notes.Add($"{name} is not UTF-8, and was read as Windows-1252. If its names look wrong, give -Encoding.");
+        if (guessed) job.Notes.Add($"{name} is not UTF-8, and was read as Windows-1252. If that is wrong, use Import-SmcData -Encoding.");
         ReadOnlySpan<char> content = text.AsSpan().Trim();
         if (content.IsEmpty) throw SmcException.BadData($"{name} is empty.");
         if (content is ['<', '!' or '?', ..] || content.StartsWith("<html", StringComparison.OrdinalIgnoreCase))
             throw SmcException.BadData($"{name} is a web page or XML, not a table. Save the data as CSV, JSON or xlsx.");
         if (format.Delimiter is null && IsJson(content, Path.GetExtension(name).ToUpperInvariant())) return JsonTable.Read(text, name, job);
         if (format.Sheet is not null) throw SmcException.Argument($"-Sheet is for workbooks and JSON, and {name} is neither.");
-        return ReadDelimited(text, new Origin(name, "line"), job);
+        return ReadDelimited(text, new Origin(name, "line") { Advice = guessed ? " " + job.Notes[0] : "" }, job);
     }
 
     private static bool IsJson(ReadOnlySpan<char> content, string extension) =>

@@ -8,12 +8,13 @@ internal sealed class Grid(Origin origin)
     private readonly List<Cell> cells = [];
     private readonly List<int> starts = [0];
     private readonly List<int> numbers = [];
+    private int margin;
 
     public Origin Origin => origin;
 
     public int RowCount => numbers.Count;
 
-    public ReadOnlySpan<Cell> this[int row] => CollectionsMarshal.AsSpan(cells)[starts[row]..starts[row + 1]];
+    public ReadOnlySpan<Cell> this[int row] => CollectionsMarshal.AsSpan(cells)[Math.Min(starts[row] + margin, starts[row + 1])..starts[row + 1]];
 
     /// <summary>The number of cells up to the last that is not blank.</summary>
     public static int Width(ReadOnlySpan<Cell> row)
@@ -51,6 +52,19 @@ internal sealed class Grid(Origin origin)
     public int Number(int row) => numbers[row];
 
     public string Describe(int row) => origin.Place(numbers[row]);
+
+    /// <summary>Hides the empty columns on the left, as a sheet's table need not start in column A.</summary>
+    public void RemoveLeftMargin()
+    {
+        int narrowest = int.MaxValue;
+        for (int row = 0; row < RowCount && narrowest > 0; row++)
+        {
+            ReadOnlySpan<Cell> current = this[row];
+            for (int column = 0; column < Math.Min(current.Length, narrowest); column++)
+                if (!current[column].IsBlank) narrowest = column;
+        }
+        if (narrowest < int.MaxValue) margin += narrowest;
+    }
 
     public void Add(Cell cell)
     {

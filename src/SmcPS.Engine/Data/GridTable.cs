@@ -14,10 +14,7 @@ internal sealed class GridTable
     private GridTable(Grid grid, ReadJob job)
     {
         (this.grid, this.job, header) = (grid, job, TableHeader.Find(grid, job));
-        int first = header.FirstDataRow;
-        while (first < grid.RowCount && (Grid.Width(grid[first]) == 0 || Grid.IsComment(grid[first]))) first++;
-        if (first == grid.RowCount)
-            throw SmcException.BadData($"There are no rows of data under the header at {grid.Describe(header.Row)}, only empty rows or comments if anything.");
+        int first = FirstFilledRow();
         firstColumnHasValues = grid[first][0].IsValue;
         names = header.Names is null ? new Cell[job.Delimiter is null ? 0 : grid[first].Length]
             : HasRowNumbers(header.Names, grid[first]) ? [default, .. header.Names]
@@ -26,7 +23,11 @@ internal sealed class GridTable
 
     private bool IsSpaced => job.Delimiter == DelimitedText.Whitespace;
 
-    public static SmcData Read(Grid grid, ReadJob job) => new GridTable(grid, job).Read();
+    public static SmcData Read(Grid grid, ReadJob job)
+    {
+        grid.RemoveLeftMargin();
+        return new GridTable(grid, job).Read();
+    }
 
     private SmcData Read()
     {
@@ -36,7 +37,6 @@ internal sealed class GridTable
         foreach (int row in rows) width = Math.Max(width, Grid.Width(grid[row]));
         DataLimits.CheckSize(rows.Count, width, grid.Origin.Name);
 
-        // A sheet's table need not start in column A.
         List<int> used = [];
         for (int column = 0; column < width; column++)
             if ((column < names.Length && !names[column].IsBlank) || IsUsed(column, rows)) used.Add(column);
@@ -49,6 +49,17 @@ internal sealed class GridTable
         for (int i = 0; i < numbers.Length; i++) numbers[i] = grid.Number(rows[i]);
         Origin origin = grid.Origin with { Numbers = numbers, Advice = grid.Origin.Advice + HeaderAdvice() };
         return new ColumnReader(EmptyRows.Resolve(columnNames, cells, origin, job), job).Read(columnNames, cells);
+    }
+
+    private int FirstFilledRow()
+    {
+        int labelled = -1;
+        for (int row = header.FirstDataRow; row < grid.RowCount; row++)
+        {
+            if (Grid.Width(grid[row]) > 0 && !Grid.IsComment(grid[row])) return row;
+            if (labelled < 0 && IsHashLabelled(grid[row])) labelled = row;
+        }
+        return labelled >= 0 ? labelled : throw SmcException.BadData($"There are no rows of data under the header at {grid.Describe(header.Row)}.");
     }
 
     // R's write.table has no name over its row numbers. With commas, the extra cell is more likely a decimal part.
@@ -65,7 +76,7 @@ internal sealed class GridTable
             ReadOnlySpan<Cell> cells = grid[row];
             // Where there are delimiters, a step with nothing observed would show them.
             bool blankLine = cells is [{ IsBlank: true }] && names.Length > 1 && job.Delimiter is not null;
-            if (blankLine ? job.Format.EmptyRow != EmptyRow.Missing : Grid.IsComment(cells) || RepeatsHeader(cells)) continue;
+            if (blankLine ? job.Format.EmptyRow != EmptyRow.Missing : IsComment(cells) || RepeatsHeader(cells)) continue;
             if (firstColumnHasValues && IsSummary(cells)) NoteLeftOut(row, "a total");
             else
             {
@@ -84,8 +95,8 @@ internal sealed class GridTable
         {
             ReadOnlySpan<Cell> cells = grid[row];
             if (Grid.Width(cells) == 0 && (row == end - 1 || firstColumnHasValues)) end = row;
-            else if (row == end - 1 && (Grid.IsComment(cells) || IsSummary(cells) || IsRemark(cells))) end = row;
-            else if (!firstColumnHasValues || !cells[0].IsWord || (cells[0].Text.Length < 4 && !IsSpaced)) break;
+            else if (row == end - 1 && (IsComment(cells) || IsClosingSummary(row) || IsRemark(cells))) end = row;
+            else if (!firstColumnHasValues || !cells[0].IsWord || char.IsAsciiDigit(cells[0].Text[0])) break;
         }
         for (int row = end; row < grid.RowCount; row++)
         {
@@ -111,16 +122,27 @@ internal sealed class GridTable
 
     private static bool IsSummary(ReadOnlySpan<Cell> cells)
     {
-        if (cells.Length < 2) return false;
-        foreach (Cell cell in cells)
-        {
-            if (cell.Text is not [>= 'A', _, _, ..]) continue;
-            foreach (string word in Summaries)
-                if (cell.Text.TrimEnd(':').Equals(word, StringComparison.OrdinalIgnoreCase)) return true;
-            return false;
-        }
+        ReadOnlySpan<char> label = FirstFilled(cells).Text.TrimEnd(':');
+        if (cells.Length < 2 || label is not [>= 'A', ..]) return false;
+        foreach (string word in Summaries)
+            if (label.Equals(word, StringComparison.OrdinalIgnoreCase)) return true;
         return false;
     }
+
+    // In a column of labels, "total" or "average" may be one of the categories.
+    private bool IsClosingSummary(int row)
+    {
+        if (!IsSummary(grid[row])) return false;
+        if (firstColumnHasValues) return true;
+        for (int above = header.FirstDataRow; above < row; above++)
+            if (IsSummary(grid[above])) return false;
+        return true;
+    }
+
+    // In a column of labels, #7 is one of them.
+    private bool IsComment(ReadOnlySpan<Cell> cells) => Grid.IsComment(cells) && (firstColumnHasValues || !IsHashLabelled(cells));
+
+    private static bool IsHashLabelled(ReadOnlySpan<Cell> cells) => cells is [{ Text: ['#', not (' ' or '#'), ..] }, _, ..] && Grid.HasValue(cells);
 
     // A lone phrase in a table of several columns, such as "Source: the river authority".
     private bool IsRemark(ReadOnlySpan<Cell> cells) =>

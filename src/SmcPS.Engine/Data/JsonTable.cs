@@ -32,7 +32,8 @@ internal sealed class JsonTable(Origin origin, ReadJob job)
         catch (JsonException error)
         {
             string reason = error.Message.Split(" LineNumber:")[0];
-            throw new SmcException(SmcErrorKind.InvalidData, $"{name} is not valid JSON at line {error.LineNumber + 1}: {reason}", error);
+            string advice = string.Concat(job.Notes.Select(note => " " + note));
+            throw new SmcException(SmcErrorKind.InvalidData, $"{name} is not valid JSON at line {error.LineNumber + 1}: {reason}{advice}", error);
         }
         catch (InvalidOperationException error)
         {

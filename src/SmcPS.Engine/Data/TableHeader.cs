@@ -54,9 +54,10 @@ internal sealed record TableHeader(Cell[]? Names, int Row, int FirstDataRow)
     // The fullest row of text above the data.
     private static int BestCandidate(Grid grid, List<int> rows, int width, bool spaced)
     {
-        int best = -1, bestCount = 0;
+        int best = -1, bestCount = 0, last = rows.Count - 1;
+        while (last > 0 && !Grid.HasValue(grid[rows[last]])) last--;
         bool valuesSinceBest = false;
-        foreach (int row in rows)
+        foreach (int row in rows[..(last + 1)])
         {
             ReadOnlySpan<Cell> cells = grid[row];
             if (Grid.IsMissing(cells)) break;
@@ -67,7 +68,7 @@ internal sealed record TableHeader(Cell[]? Names, int Row, int FirstDataRow)
                 continue;
             }
             int count = Math.Min(width, NameCount(cells));
-            bool wins = count != bestCount ? count > bestCount : row != rows[^1] && Supersedes(grid, row, best, valuesSinceBest, spaced);
+            bool wins = count != bestCount ? count > bestCount : Supersedes(grid, row, best, valuesSinceBest, spaced);
             if (wins) (best, bestCount, valuesSinceBest) = (row, count, false);
         }
         return best;
@@ -119,13 +120,14 @@ internal sealed record TableHeader(Cell[]? Names, int Row, int FirstDataRow)
     private static bool IsUnits(ReadOnlySpan<Cell> cells)
     {
         int filled = 0, units = 0;
+        bool hasBlank = cells.Length > 1 && (cells[0].IsBlank || cells[^1].IsBlank);
         foreach (Cell cell in cells)
         {
             if (cell.IsBlank) continue;
             if (!cell.IsWord) return false;
             filled++;
             // Beside a blank, a dash is "no unit" rather than the file's mark for a missing value.
-            if (cell.Text is ['(', .., ')'] or ['[', .., ']'] || IsUnit(cell.Text) || (cell.Text is "-" && cells[0].IsBlank)) units++;
+            if (cell.Text is ['(', .., ')'] or ['[', .., ']'] || IsUnit(cell.Text) || (cell.Text is "-" && hasBlank)) units++;
         }
         return units > 0 && 2 * units >= filled;
     }

@@ -29,6 +29,7 @@ public class DelimitedFileTests
     [InlineData("Exported,2024-01-31\nRows,3\nyear,flow\n1871,1120.5\n1872,963\n1873,-2.25\n")]
     [InlineData("Nile,\n,\nyear,flow\n1871,1120.5\n,\n1872,963\n\n# a \"note\n1873,-2.25\nSource: Cobb,\n")]
     [InlineData("Details,Values\nyear,flow\n1871,1120.5\n1872,963\n1873,-2.25\nTotal,2081.25\n")]
+    [InlineData(",Exported,2024-01-31\n,year,flow\n,-,\n,1871,1120.5\n,1872,963\n,1873,-2.25\n")]
     [InlineData("year,flow\nyr,m3/s\n1871,1120.5\n1872,963\n1873,-2.25\n")]
     [InlineData("year,flow\n1871,1120.5\n\uFEFFyear,flow\n1872,963\n1873,-2.25\n")]
     [InlineData("site,year,flow\n\"a, \"\"b\"\"\nc\",1871,1120.5\n5\" pipe,1872,963\nx; y 1 2 3 4,1873,-2.25\n")]
@@ -52,6 +53,15 @@ public class DelimitedFileTests
         SmcData data = Read(text);
         Assert.Equal([1120.5, NaN, 963], data.GetColumn(Assert.Single(data.ColumnNames)));
     }
+
+    [Theory]
+    [InlineData("t,kind,y\n1,mean,1\n2,mean,2\n3,mean,3\n")]
+    [InlineData("kind,y\ntotal,1\nmale,2\ntotal,3\n")]
+    [InlineData("id,y\n#1,1\n#2,2\n#3,3\n")]
+    [InlineData("id,y\nA,1\n#2,2\n# a note, 7\nC,3\nTotal,6\n")]
+    [InlineData("t,y\n#0,9\n1,1\n2,2\n3,3\n")]
+    [InlineData("t,y\n2020-02-27,1\n2020-02-28,2\n\n2020-02-30,3\n")]
+    public void ALabelIsNotTakenForATotalOrAComment(string text) => Assert.Equal([1, 2, 3], Read(text).GetColumn("y"));
 
     [Fact]
     public void OnlyAnUnnamedColumnIsASeries()
