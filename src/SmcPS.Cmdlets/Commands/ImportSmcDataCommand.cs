@@ -93,7 +93,7 @@ public sealed class ImportSmcDataCommand : SmcCmdlet
             EmptyRow = EmptyRow,
             MissingValues = MissingValue,
         };
-        SmcData data = DataFile.Load(ResolvePath(Path), format, Cancellation);
+        SmcData data = DataFile.Load(ResolvePath(Path), format == DataFormat.Default ? null : format, Cancellation);
         DataFrame frame = data.ToDataFrame();
         foreach (string note in data.Notes) WriteWarning(note);
         foreach (Column column in data.Columns)

@@ -3,14 +3,17 @@ namespace SmcPS;
 /// <summary>Tells what kind of file it is, mainly by its content, and hands it to that kind's reader.</summary>
 internal static class DataFile
 {
-    public static SmcData Load(string path, DataFormat format, CancellationToken cancellation)
+    public static SmcData Load(string path, DataFormat? format, CancellationToken cancellation)
     {
         if (string.IsNullOrWhiteSpace(path)) throw SmcException.Argument($"The path of the data file is empty.");
-        format.Validate();
+        format?.Validate();
         return Read(TextFile.ReadBytes(path, DataLimits.FileBytes), Path.GetFileName(path), format, cancellation);
     }
 
-    public static SmcData Read(byte[] bytes, string name, DataFormat format, CancellationToken cancellation)
+    public static SmcData Read(byte[] bytes, string name, DataFormat? format, CancellationToken cancellation) =>
+        (format is null ? PlainCsv.TryRead(bytes, name, cancellation) : null) ?? ReadAny(bytes, name, format ?? DataFormat.Default, cancellation);
+
+    private static SmcData ReadAny(byte[] bytes, string name, DataFormat format, CancellationToken cancellation)
     {
         var job = new ReadJob(format, cancellation);
         if (bytes is [(byte)'P', (byte)'K', 3, 4, ..]) return WorkbookTable.Read(bytes, name, job);

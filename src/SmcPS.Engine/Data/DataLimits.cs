@@ -10,9 +10,12 @@ internal static class DataLimits
 
     public static void CheckSize(long rows, long columns, string source)
     {
-        if (columns > Columns) throw SmcException.Limit($"There are more than {Columns:N0} columns in {source}, which is the limit.");
+        if (columns > Columns) throw TooManyColumns(source);
         if (rows * columns > Cells) throw TooManyCells(source);
     }
+
+    public static SmcException TooManyColumns(string source) =>
+        SmcException.Limit($"There are more than {Columns:N0} columns in {source}, which is the limit. Put each step on a row of its own.");
 
     public static SmcException TooManyCells(string source) =>
         SmcException.Limit($"There are more than {Cells:N0} cells in {source}, which is the limit. Keep only the columns that the model reads.");

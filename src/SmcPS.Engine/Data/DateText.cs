@@ -43,7 +43,7 @@ internal static class DateText
     /// <summary>The date, or NaN. The order matters only where the text does not show its own.</summary>
     public static double Read(ReadOnlySpan<char> text, DateOrder order)
     {
-        if (text.Length is < 5 or > LongestDate) return double.NaN;
+        if (text.Length is < 6 or > LongestDate || !text.ContainsAnyInRange('0', '9')) return double.NaN;
         long time = 0;
         int colon = text.IndexOf(':');
         if (colon >= 0)

@@ -69,6 +69,7 @@ internal sealed class Grid(Origin origin)
     public void Add(Cell cell)
     {
         if (cells.Count == DataLimits.Cells) throw DataLimits.TooManyCells(origin.Name);
+        if (cells.Count - starts[^1] == DataLimits.Columns) throw DataLimits.TooManyColumns(origin.Name);
         cells.Add(cell);
     }
 

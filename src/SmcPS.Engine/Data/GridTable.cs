@@ -9,6 +9,7 @@ internal sealed class GridTable
     private readonly ReadJob job;
     private readonly TableHeader header;
     private readonly Cell[] names;
+    private readonly int namedWidth;
     private readonly bool firstColumnHasValues;
 
     private GridTable(Grid grid, ReadJob job)
@@ -19,9 +20,13 @@ internal sealed class GridTable
         names = header.Names is null ? new Cell[job.Delimiter is null ? 0 : grid[first].Length]
             : HasRowNumbers(header.Names, grid[first]) ? [default, .. header.Names]
             : header.Names;
+        namedWidth = Grid.Width(names);
     }
 
     private bool IsSpaced => job.Delimiter == DelimitedText.Whitespace;
+
+    // Even a series may have a delimiter at the end of each line.
+    private bool HasSeveralColumns => namedWidth > 1 || (header.Names is null && names.Length > 1);
 
     public static SmcData Read(Grid grid, ReadJob job)
     {
@@ -33,7 +38,7 @@ internal sealed class GridTable
     {
         if (header.Row >= 0 && header.FirstDataRow > header.Row + 1) NoteLeftOut(header.Row + 1, "units or a rule under the header");
         List<int> rows = DataRows();
-        int width = Grid.Width(names);
+        int width = namedWidth;
         foreach (int row in rows) width = Math.Max(width, Grid.Width(grid[row]));
         DataLimits.CheckSize(rows.Count, width, grid.Origin.Name);
 
@@ -75,8 +80,9 @@ internal sealed class GridTable
             job.Cancellation.ThrowIfCancellationRequested();
             ReadOnlySpan<Cell> cells = grid[row];
             // Where there are delimiters, a step with nothing observed would show them.
-            bool blankLine = cells is [{ IsBlank: true }] && names.Length > 1 && job.Delimiter is not null;
-            if (blankLine ? job.Format.EmptyRow != EmptyRow.Missing : IsComment(cells) || RepeatsHeader(cells)) continue;
+            bool blankLine = cells is [{ IsBlank: true }] && HasSeveralColumns && job.Delimiter is not null;
+            if (blankLine && job.Format.EmptyRow != EmptyRow.Missing) continue;
+            if (IsComment(cells) || RepeatsHeader(cells)) continue;
             if (firstColumnHasValues && IsSummary(cells)) NoteLeftOut(row, "a total");
             else
             {
@@ -146,7 +152,7 @@ internal sealed class GridTable
 
     // A lone phrase in a table of several columns, such as "Source: the river authority".
     private bool IsRemark(ReadOnlySpan<Cell> cells) =>
-        Grid.Width(names) > 1 && Grid.Width(cells) == 1 && cells[0].IsWord
+        namedWidth > 1 && Grid.Width(cells) == 1 && cells[0].IsWord
         && ((cells.Length == 1 && job.Delimiter is not null) || (firstColumnHasValues && cells[0].Text.ContainsAny(' ', ':')));
 
     // Files that were joined end to end.

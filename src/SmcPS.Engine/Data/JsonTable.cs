@@ -7,7 +7,8 @@ namespace SmcPS;
 /// <summary>Reads a table from JSON: a list of numbers, of objects or of rows, an object of columns, or one value a line.</summary>
 internal sealed class JsonTable(Origin origin, ReadJob job)
 {
-    private static readonly JsonReaderOptions Options = new()
+    // Not a field, whose type would load the library even for a file that is not JSON.
+    private static JsonReaderOptions Options => new()
     {
         AllowMultipleValues = true,
         AllowTrailingCommas = true,
@@ -16,6 +17,7 @@ internal sealed class JsonTable(Origin origin, ReadJob job)
 
     public static SmcData Read(string text, string name, ReadJob job)
     {
+        if (text.AsSpan().Count(',') >= DataLimits.Cells) throw DataLimits.TooManyCells(name);
         try
         {
             var reader = new Utf8JsonReader(Encoding.UTF8.GetBytes(QuoteNonFinite(text).Replace("\r\n", "\n").Replace('\r', '\n')), Options);

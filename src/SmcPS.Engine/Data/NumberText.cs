@@ -42,7 +42,7 @@ internal static class NumberText
 
     private static NumberReading ReadDecorated(ReadOnlySpan<char> text)
     {
-        if (text.Length is 0 or > LongestNumber) return NumberReading.None;
+        if (text.Length is 0 or > LongestNumber || text.ContainsAny(':', '/')) return NumberReading.None;
         if (text.Equals("true", StringComparison.OrdinalIgnoreCase)) return new(1, 1);
         if (text.Equals("false", StringComparison.OrdinalIgnoreCase)) return new(0, 0);
         text = StripDecoration(text, out int sign);

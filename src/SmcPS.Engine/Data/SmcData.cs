@@ -40,7 +40,7 @@ public sealed class SmcData
     /// <param name="path">The file.</param>
     /// <param name="format">Settles what the file leaves ambiguous.</param>
     /// <exception cref="SmcException">The file cannot be read. A fault in one column is reported only when that column is used.</exception>
-    public static SmcData Load(string path, DataFormat? format = null) => DataFile.Load(path, format ?? DataFormat.Default, default);
+    public static SmcData Load(string path, DataFormat? format = null) => DataFile.Load(path, format, default);
 
     /// <summary>Copies named columns of equal length. NaN is a missing value.</summary>
     public static SmcData FromColumns(params (string Name, double[] Values)[] columns)

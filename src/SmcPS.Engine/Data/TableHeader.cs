@@ -60,6 +60,8 @@ internal sealed record TableHeader(Cell[]? Names, int Row, int FirstDataRow)
         foreach (int row in rows[..(last + 1)])
         {
             ReadOnlySpan<Cell> cells = grid[row];
+            // Python writes the empty row under a title as "", just as it writes a missing value.
+            if (Grid.IsMissing(cells) && row < rows[last] && grid[row + 1] is [{ IsWord: true }]) continue;
             if (Grid.IsMissing(cells)) break;
             if (Grid.HasValue(cells))
             {
@@ -78,7 +80,7 @@ internal sealed record TableHeader(Cell[]? Names, int Row, int FirstDataRow)
     private static bool Supersedes(Grid grid, int lower, int upper, bool valuesBetween, bool spaced)
     {
         if (IsRule(grid[lower])) return false;
-        if (Grid.Width(grid[lower - 1]) == 0) return true;
+        if (Grid.IsMissing(grid[lower - 1])) return true;
         if (IsUnits(grid[lower])) return false;
         return WordsOverValues(grid[lower], grid[lower + 1]) > 1 || (!valuesBetween && (spaced || !ArePlainNames(grid[upper])));
     }

@@ -45,6 +45,25 @@ public class DataMutationTests
         Assert.InRange(tables, cases / 5, cases - cases / 10);
     }
 
+    [Fact]
+    public void TheShortCutForPlainFilesAgreesWithTheGeneralReader()
+    {
+        const string Plain = "day,t,y\r\n2020-01-31,1,1.230\r\n2020-02-01,2,\r\n2020-02-02,3,345\n2020-02-04,4,-2e-3\n";
+        int cases = Mutator.Cases(3000), taken = 0;
+        for (int seed = 0; seed < cases; seed++)
+        {
+            byte[] bytes = Encoding.UTF8.GetBytes(Mutator.Mutate(Plain, new Random(seed), "1", "0", ".", ",", "-", "\n", "e"));
+            if (PlainCsv.TryRead(bytes, "data.csv", default) is not SmcData quick) continue;
+            taken++;
+            SmcData general = Read(bytes, DataFormat.Default);
+            Assert.Equal(general.ColumnNames, quick.ColumnNames);
+            Assert.Equal(general.Columns.Select(column => column.Kind), quick.Columns.Select(column => column.Kind));
+            Assert.Equal(general.Columns.SelectMany(column => column.Values), quick.Columns.SelectMany(column => column.Values));
+            Assert.Equal(general.DescribeRow(quick.RowCount - 1), quick.DescribeRow(quick.RowCount - 1));
+        }
+        Assert.InRange(taken, cases / 50, cases / 2);
+    }
+
     private static (string Name, byte[] Bytes) Damaged(Random random)
     {
         (string name, string text) = Texts[random.Next(Texts.Length)];

@@ -13,7 +13,7 @@ internal static class DataSample
     public static SmcData Read(string text, DataFormat? format = null, string name = "data.csv") => Read(Encoding.UTF8.GetBytes(text), format, name);
 
     public static SmcData Read(byte[] bytes, DataFormat? format = null, string name = "data.csv") =>
-        DataFile.Read(bytes, name, format ?? DataFormat.Default, default);
+        DataFile.Read(bytes, name, format, default);
 
     public static double Day(string iso) => (DateTime.Parse(iso, CultureInfo.InvariantCulture) - DateTime.UnixEpoch).TotalDays;
 

@@ -46,6 +46,7 @@ public class DelimitedFileTests
     [InlineData("flow\n1120,5\n#N/A\n963\n")]
     [InlineData("flow\n1,120.5\n\"\"\n963\n")]
     [InlineData("The Nile at Aswan\n\nflow\n1 120,5\nnan\n963\n")]
+    [InlineData("Report\n\"\"\nflow\n1120.5\nNA\n963\n")]
     [InlineData("1120.5\n.\n963\n")]
     [InlineData("# flow\n1120,5\nnull\n963\n")]
     public void OneColumnIsNeverCutAtACommaOrASpace(string text)
@@ -75,6 +76,7 @@ public class DelimitedFileTests
     [Theory]
     [InlineData("y\n1\n\n3\n", "line 3")]
     [InlineData("y\n\n1\n3\n", "line 2")]
+    [InlineData("y,\n1,\n\n3,\n", "line 3")]
     [InlineData("1\n  \n3\n", "line 2")]
     public void ABlankLineInASeriesIsNeverPassedOver(string text, string place) => Fails(() => Read(text), place, "-EmptyRow");
 
