@@ -55,6 +55,22 @@ public abstract class SmcCmdlet : PSCmdlet, IDisposable, IProgress<SmcProgress>
     /// <summary>A path as the shell means it: from its current location, with no wildcards.</summary>
     private protected string ResolvePath(string path) => GetUnresolvedProviderPathFromPSPath(path);
 
+    /// <summary>Reads what was given as data, and reports anything that the reader assumed.</summary>
+    private protected SmcData ReadData(object value)
+    {
+        SmcData data = DataInput.ToData(value, ResolvePath);
+        foreach (string note in data.Notes) WriteVerbose(note);
+        return data;
+    }
+
+    /// <summary>Writes a result after its warnings.</summary>
+    private protected void WriteResult(SmcResult result)
+    {
+        foreach (string note in result.Notes) WriteVerbose(note);
+        foreach (string warning in result.Warnings) WriteWarning(warning);
+        WriteObject(result);
+    }
+
     private void Guard(Action work)
     {
         lastProgress = Stopwatch.GetTimestamp();

@@ -1,0 +1,23 @@
+using System.Collections;
+using System.Management.Automation;
+
+namespace SmcPS.Cmdlets;
+
+/// <summary>Reads text given for a number, or for an array of them, the same way in every culture. Under de-DE, "0.5" would become 5.</summary>
+[AttributeUsage(AttributeTargets.Property)]
+internal sealed class InvariantNumberAttribute : ArgumentTransformationAttribute
+{
+    public override object? Transform(EngineIntrinsics engineIntrinsics, object? inputData)
+    {
+        try
+        {
+            return DataInput.Unwrap(inputData) is IList list and not double[] ? list.Cast<object?>().Select(Read).ToArray() : Read(inputData);
+        }
+        catch (SmcException error)
+        {
+            throw new ArgumentTransformationMetadataException(error.Message, error);
+        }
+    }
+
+    private static object? Read(object? value) => DataInput.Unwrap(value) is string text ? ScalarInput.ToNumber(text, "The value") : value;
+}

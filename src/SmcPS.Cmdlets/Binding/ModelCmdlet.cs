@@ -1,0 +1,95 @@
+using System.Collections;
+using System.Management.Automation;
+
+namespace SmcPS.Cmdlets;
+
+/// <summary>A cmdlet that runs a model on data, either of which may come down the pipeline.</summary>
+public abstract class ModelCmdlet : SmcCmdlet
+{
+    private readonly List<object> pipedModels = [];
+    private readonly List<object?> pipedRows = [];
+
+    /// <summary>A model from New-SmcModel, a built-in model's name, a model file's path, a model's text, or a fit, whose parameters are then used.</summary>
+    [Parameter(Position = 0)]
+    [ArgumentCompleter(typeof(ModelNameCompleter))]
+    public object? Model { get; set; }
+
+    /// <summary>The data: a path, a DataFrame, row objects, a hashtable of columns, or an array of numbers.</summary>
+    [Parameter(Position = 1)]
+    public object? Data { get; set; }
+
+    /// <summary>What comes down the pipeline: the rows of the data, or models or fits to run in turn.</summary>
+    [Parameter(ValueFromPipeline = true)]
+    [AllowNull]
+    public object? InputObject { get; set; }
+
+    /// <summary>Values that replace the defaults of the model's parameters, such as @{ sigma = 0.3 }.</summary>
+    [Parameter]
+    public IDictionary? Parameter { get; set; }
+
+    /// <summary>Maps a name in the model to the header of the column that holds it, such as @{ flow = 'Volume' }.</summary>
+    [Parameter]
+    public IDictionary? Column { get; set; }
+
+    /// <summary>The column of times: numbers, or dates counted in days. Without it, rows are at the times 0, 1, 2 and so on.</summary>
+    [Parameter]
+    public string? TimeColumn { get; set; }
+
+    /// <summary>The time or date of step 0, when that comes before the first row.</summary>
+    [Parameter]
+    public object? StartTime { get; set; }
+
+    /// <summary>Splits each gap between rows into the fewest equal steps no longer than this.</summary>
+    [Parameter]
+    [InvariantNumber]
+    public double? StepSize { get; set; }
+
+    /// <summary>The number of the last step, counting from 0. The default is the step of the last row.</summary>
+    [Parameter]
+    public int? Steps { get; set; }
+
+    private SmcResult? Earlier { get; set; }
+
+    private protected sealed override void Process()
+    {
+        if (!IsBound(nameof(InputObject))) return;
+        if (DataInput.Unwrap(InputObject) is SmcModel or SmcResult or IParticleModel) pipedModels.Add(InputObject!);
+        else pipedRows.Add(InputObject);
+    }
+
+    private protected sealed override void End()
+    {
+        if (Model is not null && pipedModels.Count > 0) throw SmcException.Argument($"A model came down the pipeline, and another was given as -Model.");
+        if (Data is not null && pipedRows.Count > 0) throw SmcException.Argument($"Rows came down the pipeline, and others were given as -Data.");
+        if (Model is not null) pipedModels.Add(Model);
+        if (pipedModels.Count == 0) RunWithoutModel(pipedRows);
+        SmcData? data = pipedModels.Count > 0 && (Data ?? (pipedRows.Count > 0 ? pipedRows : null)) is { } rows ? ReadData(rows) : null;
+        foreach (object model in pipedModels)
+        {
+            Earlier = DataInput.Unwrap(model) as SmcResult;
+            Run(Earlier?.Model ?? ModelInput.ToModel(model, ResolvePath), data ?? Earlier?.Data);
+        }
+    }
+
+    private protected abstract void Run(SmcModel model, SmcData? data);
+
+    /// <summary>For a cmdlet that also works on other things than a model.</summary>
+    private protected virtual void RunWithoutModel(IReadOnlyList<object?> piped) =>
+        throw SmcException.Argument($"There is no model. Give -Model, or pipe one in from New-SmcModel.");
+
+    /// <summary>The settings with this cmdlet's common parameters filled in.</summary>
+    private protected TOptions WithProblem<TOptions>(TOptions options)
+        where TOptions : ProblemOptions
+    {
+        options = options with
+        {
+            Parameters = TableInput.ToNumbers(Parameter, "Parameter"),
+            Columns = TableInput.ToNames(Column),
+            TimeColumn = TimeColumn,
+            StartTime = TableInput.ToTime(StartTime, nameof(StartTime)),
+            StepSize = StepSize,
+            Steps = Steps,
+        };
+        return Earlier is null ? options : options.Continuing(Earlier);
+    }
+}

@@ -1,0 +1,51 @@
+using System.Management.Automation;
+
+namespace SmcPS.Cmdlets;
+
+/// <summary>Gets means, standard deviations and quantiles from a result.</summary>
+/// <remarks>
+/// <para>
+/// There is a row for each step and variable, or for each parameter of a fit. StdDev is how uncertain the data leave the variable.
+/// StandardError is the Monte Carlo error of Mean, and is empty when too few lines of descent survive to tell it.
+/// </para>
+/// <para>A filter keeps only its filtered moments. For quantiles, expressions or another kind, the run is repeated from its seed.</para>
+/// </remarks>
+/// <example>
+/// <code>Invoke-ParticleFilter local-level examples/data/nile.csv -Seed 1 | Get-SmcEstimate -Step 28, 99 -Quantile 0.05, 0.95</code>
+/// The level in two years, with a 90% interval as Q5 and Q95.
+/// </example>
+/// <example>
+/// <code>Invoke-ParticleFilter local-level examples/data/nile.csv -Seed 1 | Get-SmcEstimate -Expression 'level &lt; 850' -Step 99</code>
+/// The mean of a condition is its probability.
+/// </example>
+[Cmdlet(VerbsCommon.Get, "SmcEstimate")]
+[OutputType(typeof(Estimate))]
+public sealed class GetSmcEstimateCommand : ResultCmdlet
+{
+    /// <summary>Predicted, Filtered or Smoothed. The default is Filtered for a filter, and Smoothed for a smoother or a constrained run.</summary>
+    [Parameter]
+    public EstimateKind? Kind { get; set; }
+
+    /// <summary>The variables to report; a vector's name stands for all its elements. The default is all.</summary>
+    [Parameter]
+    public string[] Variable { get; set; } = [];
+
+    /// <summary>Expressions in the model language, such as 'exp(x / 2)', to report in place of the variables.</summary>
+    [Parameter]
+    public string[] Expression { get; set; } = [];
+
+    /// <summary>The steps to report. The default is all.</summary>
+    [Parameter]
+    public int[] Step { get; set; } = [];
+
+    /// <summary>Probabilities from 0 to 1. Each adds a property named for its percentage, such as Q5 or Q97.5.</summary>
+    [Parameter]
+    [InvariantNumber]
+    public double[] Quantile { get; set; } = [];
+
+    private protected override void Process()
+    {
+        var query = new EstimateQuery { Kind = Kind, Variables = Variable ?? [], Expressions = Expression ?? [], Steps = Step ?? [], Quantiles = Quantile ?? [] };
+        this.WriteEstimates(Result.Estimates(query, Control), Result.Problem, AsDataFrame);
+    }
+}

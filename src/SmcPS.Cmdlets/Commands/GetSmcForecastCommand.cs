@@ -1,0 +1,58 @@
+using System.Collections;
+using System.Management.Automation;
+
+namespace SmcPS.Cmdlets;
+
+/// <summary>Predicts states and observations past the end of the data.</summary>
+/// <remarks>
+/// <para>
+/// The rows are as those of Get-SmcEstimate, for each state variable and each observed column. A result that has no particles,
+/// such as a fit, is first filtered with 20,000 at its own parameters; the parameters' uncertainty is not included.
+/// </para>
+/// </remarks>
+/// <example>
+/// <code>Invoke-ParticleFilter local-level examples/data/nile.csv -TimeColumn year -Seed 1 | Get-SmcForecast -Steps 3 | Format-Table</code>
+/// The level and the flow in the next three years, with medians and 90% intervals.
+/// </example>
+[Cmdlet(VerbsCommon.Get, "SmcForecast")]
+[OutputType(typeof(Estimate))]
+public sealed class GetSmcForecastCommand : ResultCmdlet
+{
+    /// <summary>How many rows ahead, spaced as the data's last two rows are. The default is 1, or all the rows of -Data.</summary>
+    [Parameter]
+    public int? Steps { get; set; }
+
+    /// <summary>The coming rows' times and inputs. A model with inputs needs them.</summary>
+    [Parameter]
+    public object? Data { get; set; }
+
+    /// <summary>Maps an input of the model to the header of the column that holds it.</summary>
+    [Parameter]
+    public IDictionary? Column { get; set; }
+
+    /// <summary>The state variables and observations to report. The default is all.</summary>
+    [Parameter]
+    public string[] Variable { get; set; } = [];
+
+    /// <summary>Expressions of the state to report in place of the variables.</summary>
+    [Parameter]
+    public string[] Expression { get; set; } = [];
+
+    /// <summary>Probabilities from 0 to 1, each of which adds a property. The default is 0.05, 0.5 and 0.95, as Q5, Q50 and Q95.</summary>
+    [Parameter]
+    [InvariantNumber]
+    public double[]? Quantile { get; set; }
+
+    private protected override void Process()
+    {
+        var query = new ForecastQuery
+        {
+            Steps = Steps,
+            Future = Data is null ? null : ReadData(Data),
+            Columns = TableInput.ToNames(Column),
+            Variables = Variable ?? [],
+            Expressions = Expression ?? [],
+        };
+        this.WriteEstimates(Forecast.Run(Result, query with { Quantiles = Quantile ?? query.Quantiles }, Control), Result.Problem, AsDataFrame);
+    }
+}

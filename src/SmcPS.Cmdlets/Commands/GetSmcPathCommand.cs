@@ -1,0 +1,35 @@
+using System.Management.Automation;
+
+namespace SmcPS.Cmdlets;
+
+/// <summary>Gets whole paths from a filter, a smoother or a constrained run.</summary>
+/// <remarks>
+/// <para>
+/// Each path is a row for each step, with Path, Step, Time, Weight and the variables. A filter's paths share few ancestors
+/// at early steps; Invoke-ParticleSmoother gives varied ones.
+/// </para>
+/// </remarks>
+/// <example>
+/// <code>Invoke-ParticleFilter local-level examples/data/nile.csv -Seed 1 -KeepHistory | Get-SmcPath -Count 3 | Where-Object Step -eq 50</code>
+/// Three paths' levels at step 50.
+/// </example>
+[Cmdlet(VerbsCommon.Get, "SmcPath")]
+[OutputType(typeof(PSObject))]
+public sealed class GetSmcPathCommand : ResultCmdlet
+{
+    private const int DefaultCount = 10;
+
+    /// <summary>How many paths. The default is 10, or with -Sampling Weighted one for each particle.</summary>
+    [Parameter]
+    public int? Count { get; set; }
+
+    /// <summary>
+    /// Resampled (the default) chooses paths by weight, so that they count equally. Weighted gives each with its weight.
+    /// AsDrawn ignores the weights, which shows what the sampler drew rather than the answer.
+    /// </summary>
+    [Parameter]
+    public PathSampling Sampling { get; set; }
+
+    private protected override void Process() => this.WriteTable(
+        PathTable.Build(ParticleResult, Count ?? (Sampling == PathSampling.Weighted ? null : DefaultCount), Sampling, Control), counters: 2, AsDataFrame);
+}

@@ -1,0 +1,37 @@
+namespace SmcPS;
+
+/// <summary>How a particle filter proposes and resamples.</summary>
+public enum FilterMethod
+{
+    /// <summary>Draws from the model's own transition. It works with every model.</summary>
+    Bootstrap,
+
+    /// <summary>Draws as the model's <c>propose</c> block says.</summary>
+    Guided,
+}
+
+/// <summary>The settings of <see cref="ParticleFilter"/>.</summary>
+public sealed record FilterOptions : ParticleOptions
+{
+    /// <summary>The method. The default is the bootstrap filter.</summary>
+    public FilterMethod Method { get; init; }
+
+    /// <summary>Keeps the particles' paths, so that asking for them does not repeat the run.</summary>
+    public bool KeepHistory { get; init; }
+
+    internal override string MethodName => Method.ToString();
+
+    internal override bool KeepsHistory => KeepHistory;
+
+    internal override string Alternative(Problem problem) => "a model whose observations are less sharp";
+
+    internal override LoopPlan Plan(Problem problem, RunControl control) => FilterPlans.For(problem, this);
+
+    internal override ParticleResult Wrap(RunRecord run, ParticleOutcome outcome) => new FilterResult(run, outcome);
+
+    internal override void Validate()
+    {
+        base.Validate();
+        Expect.Defined(Method, nameof(Method));
+    }
+}

@@ -1,0 +1,35 @@
+using System.Diagnostics;
+
+namespace SmcPS;
+
+/// <summary>The result of <see cref="ParticleFilter"/>.</summary>
+public sealed class FilterResult : ParticleResult
+{
+    internal FilterResult(RunRecord run, ParticleOutcome outcome)
+        : base(run, outcome)
+    {
+    }
+
+    /// <summary>Goes on through more rows, and gives the same bits as one run over all of them. This result is unchanged.</summary>
+    /// <param name="rows">The new rows only.</param>
+    /// <param name="columns">Maps a name in the model to the header of the column that holds it.</param>
+    /// <param name="progress">Told of each step, on the calling thread.</param>
+    /// <param name="cancellation">Stops the run.</param>
+    public FilterResult Update(
+        SmcData rows, IReadOnlyDictionary<string, string>? columns = null, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
+        Update(rows, columns, null, new RunControl(progress, cancellation));
+
+    internal FilterResult Update(SmcData rows, IReadOnlyDictionary<string, string>? columns, int? threadCount, RunControl control)
+    {
+        long start = Stopwatch.GetTimestamp();
+        if (Settings.Steps is not null)
+            throw SmcException.Unsupported($"This filter was run for a fixed number of Steps, so it does not end at its last row. Run it without Steps.");
+        ParticleOptions options = Settings with { ThreadCount = threadCount ?? Settings.ThreadCount };
+        options.Validate();
+        Problem longer = ProblemExtension.Append(Problem, options, rows, columns, observe: true);
+        // Particles from another stream version could not be repeated later, so such a run starts again.
+        ParticleOutcome? earlier = StreamVersion == RunRecord.CurrentStreamVersion ? Record : null;
+        ParticleOutcome outcome = ParticleRun.Record(longer, options, control, earlier);
+        return new(new(longer, options, Stopwatch.GetElapsedTime(start)), outcome);
+    }
+}

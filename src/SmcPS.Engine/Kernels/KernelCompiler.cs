@@ -1,0 +1,75 @@
+using System.Runtime.CompilerServices;
+
+namespace SmcPS;
+
+/// <summary>The one compiler: it hoists what particles share, and packs the rest into as few scratch blocks as it can.</summary>
+internal static class KernelCompiler
+{
+    private static readonly Primitive Copy = new CopyPrimitive();
+
+    public static Kernel Compile(params IReadOnlyList<Node> outputs)
+    {
+        Node[] roots = Optimiser.Optimise(outputs);
+        Node[] nodes = [.. Graph.Order(roots)];
+        var slots = new Dictionary<Node, int>(nodes.Length);
+        var instructions = new Instruction[nodes.Length];
+        var changesByStep = new bool[nodes.Length];
+        List<Instruction> perRun = [], perStep = [], perBlock = [];
+        for (int slot = 0; slot < nodes.Length; slot++)
+        {
+            Node node = nodes[slot];
+            slots[node] = slot;
+            int[] arguments = new int[node.Arguments.Length];
+            changesByStep[slot] = node.Op is Op.Cell or Op.StepNumber or Op.Time or Op.Dt;
+            for (int i = 0; i < arguments.Length; i++)
+                changesByStep[slot] |= changesByStep[arguments[i] = slots[node[i]]];
+            instructions[slot] = new(PrimitiveOf(node), arguments, slot);
+            (node.Varies ? perBlock : changesByStep[slot] ? perStep : perRun).Add(instructions[slot]);
+        }
+
+        int[] outputSlots = new int[roots.Length];
+        for (int output = 0; output < roots.Length; output++)
+        {
+            int slot = outputSlots[output] = slots[roots[output]];
+            if (nodes[slot].Varies && instructions[slot].Output < 0) instructions[slot].Output = output;
+            else perBlock.Add(new(Copy, [slot], nodes.Length) { Output = output });
+        }
+        int registers = AssignRegisters(perBlock, instructions);
+        return new(nodes, outputSlots, [.. perRun], [.. perStep], [.. perBlock], registers);
+    }
+
+    private static Primitive? PrimitiveOf(Node node) =>
+        node.Op == Op.Call ? node.Primitive : node.Arguments.Length > 0 ? Elementary.For(node.Op) : null;
+
+    private static int AssignRegisters(List<Instruction> program, Instruction[] definitions)
+    {
+        int[] usesLeft = new int[definitions.Length];
+        foreach (Instruction instruction in program)
+        {
+            foreach (int slot in instruction.Arguments) usesLeft[slot]++;
+        }
+        var free = new List<int>();
+        int registers = 0;
+        foreach (Instruction instruction in program)
+        {
+            foreach (int slot in instruction.Arguments)
+                if (--usesLeft[slot] == 0 && definitions[slot].Register >= 0) free.Add(definitions[slot].Register);
+            if (instruction.Output >= 0) continue;
+            if (free.Count == 0) free.Add(registers++);
+            instruction.Register = free[^1];
+            free.RemoveAt(free.Count - 1);
+        }
+        return registers;
+    }
+
+    private sealed unsafe class CopyPrimitive : Primitive
+    {
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void Apply(Operand* arguments, double* result, int count, RandomLanes* random)
+        {
+            var destination = new Span<double>(result, count);
+            if (arguments->IsShared) destination.Fill(*arguments->Values);
+            else new ReadOnlySpan<double>(arguments->Values, count).CopyTo(destination);
+        }
+    }
+}

@@ -1,0 +1,149 @@
+using System.Runtime.CompilerServices;
+
+namespace SmcPS;
+
+/// <summary>A kernel with the scratch memory to run it. One thread at a time may use it.</summary>
+internal sealed unsafe class KernelRunner
+{
+    // One cache line more than 4 KiB, so that registers do not compete for the same cache sets.
+    private const int RegisterStride = Primitive.BlockSize + Primitive.Lanes;
+
+    private readonly Kernel kernel;
+    private readonly AlignedArray<double> scratch;
+    private readonly Operand[] values;
+    private readonly Operand[] arguments;
+    private IStepInputs? preparedInputs;
+    private int preparedStep;
+
+    public KernelRunner(Kernel kernel)
+    {
+        this.kernel = kernel;
+        long length = (long)kernel.Registers * RegisterStride + (long)(kernel.PerRun.Length + kernel.PerStep.Length) * Primitive.Lanes;
+        if (length > int.MaxValue / 2) throw SmcException.Limit($"The model keeps {kernel.Registers:N0} values in use at once, which is too many.");
+        scratch = new((int)length);
+        values = new Operand[kernel.Nodes.Length + 1];
+        Outputs = new double*[kernel.OutputSlots.Length];
+        double* shared = scratch.Pointer + kernel.Registers * RegisterStride;
+        int mostArguments = 1;
+        for (int slot = 0; slot < kernel.Nodes.Length; slot++)
+        {
+            mostArguments = Math.Max(mostArguments, kernel.Nodes[slot].Arguments.Length);
+            if (kernel.Nodes[slot].Varies) continue;
+            values[slot] = new(shared, 0);
+            shared += Primitive.Lanes;
+        }
+        arguments = new Operand[mostArguments];
+    }
+
+    public KernelRunner(params IReadOnlyList<Node> outputs)
+        : this(KernelCompiler.Compile(outputs))
+    {
+    }
+
+    /// <summary>Where <see cref="Run"/> writes each output's block. None may overlap the source.</summary>
+    public double*[] Outputs { get; }
+
+    /// <summary>Runs one block, reading particle i from <c>ancestors[i]</c> of the source, or from i when that is null.</summary>
+    public void Run(IStepInputs inputs, int step, Columns? source, int* ancestors, Block block, ulong key) =>
+        Execute(inputs, step, source, ancestors, block, key, null, 0);
+
+    /// <summary>Runs every block of <paramref name="destination"/> on this thread, an output to a column.</summary>
+    public void RunAll(IStepInputs inputs, int step, Columns? source, Columns destination, ulong key = 0)
+    {
+        for (int index = 0; index < Blocks.Count(destination.Count); index++)
+            RunInto(inputs, step, source, destination, new(index, destination.Count), key);
+    }
+
+    /// <summary>Runs one block into the same block of <paramref name="destination"/>.</summary>
+    public void RunInto(IStepInputs inputs, int step, Columns? source, Columns destination, Block block, ulong key = 0)
+    {
+        for (int output = 0; output < Outputs.Length; output++) Outputs[output] = destination.Pointer(output) + block.First;
+        Run(inputs, step, source, null, block, key);
+        GC.KeepAlive(destination);
+    }
+
+    /// <summary>The outputs of a kernel in which nothing varies by particle.</summary>
+    public double[] EvaluateShared(IStepInputs inputs, int step)
+    {
+        Prepare(inputs, step);
+        double[] results = new double[Outputs.Length];
+        for (int output = 0; output < results.Length; output++) results[output] = values[kernel.OutputSlots[output]][0];
+        GC.KeepAlive(this);
+        return results;
+    }
+
+    /// <summary>Runs the block again, and says why the particle in <paramref name="lane"/> has an output that is not a number.</summary>
+    public string? Explain(IStepInputs inputs, int step, Columns? source, int* ancestors, Block block, ulong key, int lane)
+    {
+        double[] trace = new double[values.Length];
+        Execute(inputs, step, source, ancestors, block, key, trace, lane);
+        for (int slot = 0; slot < kernel.Nodes.Length; slot++)
+            if (!kernel.Nodes[slot].Varies) trace[slot] = values[slot][0];
+        GC.KeepAlive(this);
+        return NaNTrace.Explain(kernel, trace);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Execute(IStepInputs inputs, int step, Columns? source, int* ancestors, Block block, ulong key, double[]? trace, int lane)
+    {
+        Prepare(inputs, step);
+        var random = new RandomLanes(key, step, block.Index);
+        int count = block.Padded;
+        foreach (Instruction instruction in kernel.PerBlock)
+        {
+            double* result = instruction.Output >= 0 ? Outputs[instruction.Output] : scratch.Pointer + instruction.Register * RegisterStride;
+            if (instruction.Primitive is not null)
+            {
+                Apply(instruction, result, count, &random);
+            }
+            else
+            {
+                double* column = source!.Pointer(kernel.Nodes[instruction.Slot].Index);
+                if (ancestors is not null) BlockMath.Gather(column, ancestors + block.First, result, count);
+                else if (instruction.Output < 0) result = column + block.First;
+                else new ReadOnlySpan<double>(column + block.First, count).CopyTo(new(result, count));
+            }
+            values[instruction.Slot] = new(result, -1);
+            trace?[instruction.Slot] = result[lane];
+        }
+        GC.KeepAlive(source);
+        GC.KeepAlive(this);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Apply(Instruction instruction, double* result, int count, RandomLanes* random)
+    {
+        fixed (Operand* operands = arguments)
+        {
+            int[] slots = instruction.Arguments;
+            for (int i = 0; i < slots.Length; i++) operands[i] = values[slots[i]];
+            instruction.Primitive!.Apply(operands, result, count, random);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Prepare(IStepInputs inputs, int step)
+    {
+        bool sameInputs = ReferenceEquals(inputs, preparedInputs);
+        if (!sameInputs) Evaluate(kernel.PerRun, inputs, step);
+        if (!sameInputs || step != preparedStep) Evaluate(kernel.PerStep, inputs, step);
+        (preparedInputs, preparedStep) = (inputs, step);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Evaluate(Instruction[] shared, IStepInputs inputs, int step)
+    {
+        foreach (Instruction instruction in shared)
+        {
+            double* result = values[instruction.Slot].Values;
+            if (instruction.Primitive is not null)
+            {
+                Apply(instruction, result, Primitive.Lanes, null);
+                continue;
+            }
+            Node leaf = kernel.Nodes[instruction.Slot];
+            double value = leaf.IsConstant ? leaf.Value : inputs.Read(leaf, step);
+            for (int lane = 0; lane < Primitive.Lanes; lane++) result[lane] = value;
+        }
+    }
+}

@@ -1,0 +1,49 @@
+namespace SmcPS;
+
+/// <summary>
+/// Prepares expressions for the machine. It does not reassociate or divide by reciprocals,
+/// which would break what users rely on, such as floor(49 / 49) being 1.
+/// </summary>
+internal static class Optimiser
+{
+    public static Node[] Optimise(IReadOnlyList<Node> outputs) => FuseMultiplyAdds(Graph.Rewrite(Graph.Rewrite(outputs, LowerDraw), Reduce));
+
+    private static Node LowerDraw(Node original, Node node) =>
+        node.Op == Op.Draw ? node.Distribution.Sample(node.Index, node.Arguments).At(node.Origin) : node;
+
+    // Each rule gives exactly the same bits with fewer or cheaper operations on particles.
+    private static Node Reduce(Node original, Node node) => (node.Op switch
+    {
+        Op.Divide when node[1].IsConstant && double.IsPow2(Math.Abs(node[1].Value)) => node[0] * (1 / node[1]),
+        Op.Negate when NegatedProduct(node[0]) is { } product => product,
+        Op.Subtract when node[0].Varies && !node[1].Varies => node[0] + -node[1],
+        Op.Subtract when NegatedProduct(node[1]) is { } product => node[0] + product,
+        _ => node,
+    }).At(node.Origin);
+
+    private static Node? NegatedProduct(Node node) =>
+        node.Op != Op.Multiply || !node.Varies ? null
+        : !node[0].Varies ? -node[0] * node[1]
+        : !node[1].Varies ? node[0] * -node[1]
+        : null;
+
+    private static Node[] FuseMultiplyAdds(Node[] outputs)
+    {
+        var used = new HashSet<Node>(outputs);
+        var usedTwice = new HashSet<Node>();
+        foreach (Node node in Graph.Order(outputs))
+        {
+            foreach (Node argument in node.Arguments)
+                if (!used.Add(argument)) usedTwice.Add(argument);
+        }
+        return Graph.Rewrite(outputs, (original, node) =>
+        {
+            for (int side = 1; side >= 0 && original.Op == Op.Add && node.Op == Op.Add; side--)
+            {
+                if (node[side] is { Op: Op.Multiply, Varies: true } product && !usedTwice.Contains(original[side]))
+                    return Node.Apply(Op.MultiplyAdd, product[0], product[1], node[1 - side]).At(node.Origin);
+            }
+            return node;
+        });
+    }
+}

@@ -1,0 +1,35 @@
+namespace SmcPS;
+
+/// <summary>Lends the model language's distributions to models written in code, compiling each use once.</summary>
+internal sealed class BatchDistributions(int count)
+{
+    private readonly Dictionary<(string Name, bool IsDensity, int Width), (KernelRunner Runner, Columns Arguments)> kernels = [];
+    private readonly Columns result = new(1, count);
+
+    /// <summary>The log density at <paramref name="value"/>, or a draw when that is null.</summary>
+    public double[] Evaluate(string name, BatchValue? value, BatchValue[] arguments, Problem problem, int step, ulong key)
+    {
+        BatchValue[] inputs = value is null ? arguments : [.. arguments, value];
+        var use = (name, value is not null, inputs.Length);
+        if (!kernels.TryGetValue(use, out var kernel))
+            kernels[use] = kernel = (new(Formula(name, arguments.Length, value is not null)), new(inputs.Length, count));
+        for (int i = 0; i < inputs.Length; i++)
+        {
+            if (inputs[i].Values is { } values) values.CopyTo(kernel.Arguments[i]);
+            else kernel.Arguments[i].Fill(inputs[i].Number);
+        }
+        kernel.Runner.RunAll(problem, step, kernel.Arguments, result, key);
+        return result[0].ToArray();
+    }
+
+    private static Node Formula(string name, int arity, bool isDensity)
+    {
+        Distribution distribution = Distributions.Find(name)
+            ?? throw SmcException.Argument($"There is no distribution '{name}'.{Suggestion.For(name, Distributions.Names)}");
+        IReadOnlyList<string> expected = distribution.ArgumentNames;
+        if (arity == 0 || (expected.Count > 0 && expected.Count != arity))
+            throw SmcException.Argument($"{name}({string.Join(", ", expected)}) was given {arity} arguments.");
+        Node[] arguments = [.. Enumerable.Range(0, arity).Select(Node.State)];
+        return isDensity ? distribution.LogDensity(Node.State(arity), arguments) : Node.Draw(distribution, 0, arguments);
+    }
+}

@@ -1,0 +1,20 @@
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>The model's <c>propose</c> block as a rule for draws.</summary>
+internal static class DeclaredProposals
+{
+    /// <summary>Draws as the block says and corrects the weight. A proposal that reads a missing cell gives way to the step's own draw.</summary>
+    public static DrawRule Rule(CheckedModel model)
+    {
+        Dictionary<int, Node> proposed = model.Proposals.ToDictionary(proposal => proposal.Replaces.Draw.Index, proposal => proposal.Draw);
+        return (site, law) =>
+        {
+            if (!proposed.TryGetValue(site.Draw.Index, out Node? draw)) return null;
+            Node missing = StepFormula.ReadsMissing(draw);
+            Node correction = law.LogDensity(draw) - new Site(site.Name, draw).Law.LogDensity(draw);
+            return new(Select(missing, law.Draw(site.Draw.Index), draw), Select(missing, 0, correction));
+        };
+    }
+}

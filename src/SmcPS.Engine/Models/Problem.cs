@@ -1,0 +1,58 @@
+using System.Runtime.CompilerServices;
+using static System.FormattableString;
+
+namespace SmcPS;
+
+/// <summary>A model bound to its parameters, its data and its steps. <see cref="ProblemBinder"/> makes it.</summary>
+/// <param name="Model">The model.</param>
+/// <param name="Parameters">A value for each parameter, in the order of declaration.</param>
+/// <param name="Data">The columns that the run reads, under the model's own headers, and the time column.</param>
+/// <param name="Cells">The values of each of the model's columns, by row.</param>
+/// <param name="Timeline">The steps.</param>
+/// <param name="HasDates">Whether times are days since 1970-01-01.</param>
+internal sealed record Problem(SmcModel Model, double[] Parameters, SmcData? Data, double[][] Cells, Timeline Timeline, bool HasDates) : IStepInputs
+{
+    public int LastStep => Timeline.LastStep;
+
+    /// <summary>The roots with each cell read from the first data row after the step, rather than from the step's own.</summary>
+    public static Node[] ReadingAhead(CheckedModel model, params IReadOnlyList<Node> roots) =>
+        Graph.Rewrite(roots, (node, rebuilt) => node.Op == Op.Cell ? Node.Cell(model.Columns.Count + node.Index) : rebuilt);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Read(Node leaf, int step) => leaf.Op switch
+    {
+        Op.Parameter => Parameters[leaf.Index],
+        Op.StepNumber => step,
+        Op.Time => Timeline.Time(step),
+        Op.Dt => Timeline.Dt(step),
+        _ when leaf.Index >= Cells.Length => CellInRow(leaf.Index - Cells.Length, Timeline.Row(step + 1)),
+        _ => Cell(leaf.Index, step),
+    };
+
+    /// <summary>A column's value at a step, or NaN. Steps between rows see the coming row's inputs, and no observations.</summary>
+    public double Cell(int column, int step) =>
+        Timeline.IsObserved(step) || Model.Structure!.Columns[column].IsInput ? CellInRow(column, Timeline.Row(step)) : double.NaN;
+
+    /// <summary>The step for a message, such as "step 28 (flow = 774)".</summary>
+    public string Describe(int step)
+    {
+        const int MostShown = 3;
+        IReadOnlyList<ColumnDeclaration> columns = Model.Structure?.Columns ?? [];
+        List<string> facts = [.. Enumerable.Range(0, columns.Count)
+            .Where(column => !columns[column].IsInput && !double.IsNaN(Cell(column, step)))
+            .Take(MostShown)
+            .Select(column => Invariant($"{columns[column].Header} = {Cell(column, step):G6}"))];
+        double time = Timeline.Time(step);
+        if (time != step) facts.Insert(0, Show(time));
+        return Invariant($"step {step}") + (facts.Count > 0 ? $" ({string.Join(", ", facts)})" : "");
+    }
+
+    /// <summary>A time for a message.</summary>
+    public string Show(double time) => HasDates ? DateText.Format(time) : Invariant($"time {time:G8}");
+
+    /// <summary>The date that a time stands for; null when times are plain numbers.</summary>
+    public DateTime? DateOf(double time) =>
+        HasDates && time is > -719_162 and < 2_932_896 ? DateTime.UnixEpoch.AddMilliseconds(Math.Round(time * 86_400_000)) : null;
+
+    private double CellInRow(int column, int row) => row < 0 || Cells[column].Length == 0 ? double.NaN : Cells[column][row];
+}

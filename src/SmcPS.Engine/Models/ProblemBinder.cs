@@ -1,0 +1,124 @@
+namespace SmcPS;
+
+/// <summary>Matches a model's names to parameters and data columns, and refuses what does not fit.</summary>
+internal static class ProblemBinder
+{
+    /// <summary>Binds the model. With <paramref name="observe"/> false, the data give only times and inputs.</summary>
+    public static Problem Bind(SmcModel model, SmcData? data, ProblemOptions options, bool observe = true)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        double[] parameters = BindParameters(model, options.Parameters);
+        IReadOnlyList<ColumnDeclaration> declared = model.Structure?.Columns ?? [];
+        double[][] cells = [.. declared.Select(_ => Array.Empty<double>())];
+        Problem problem = data is null
+            ? WithoutData(model, parameters, cells, options)
+            : WithData(model, parameters, cells, UsedColumns(model, data, options, observe), options, observe);
+        if (model.Structure is { } structure && declared.Any(column => column.IsInput)) CheckInputs(structure, problem, data);
+        return problem;
+    }
+
+    private static Problem WithoutData(SmcModel model, double[] parameters, double[][] cells, ProblemOptions options)
+    {
+        if (options.Steps is null) throw SmcException.Argument($"There is nothing to run on: give Data, or a number of Steps.");
+        if (options.TimeColumn is not null) throw SmcException.Argument($"TimeColumn is '{options.TimeColumn}', but there is no Data.");
+        return new(model, parameters, null, cells, new([], options), HasDates: false);
+    }
+
+    private static Problem WithData(SmcModel model, double[] parameters, double[][] cells, SmcData used, ProblemOptions options, bool observe)
+    {
+        IReadOnlyList<ColumnDeclaration> declared = model.Structure?.Columns ?? [];
+        for (int i = 0, column = 0; i < declared.Count; i++)
+            if (observe || declared[i].IsInput) cells[i] = used.Numbers(column++);
+        if (options.TimeColumn is { } header)
+            return new(model, parameters, used, cells, new(used.Times(used.Find(header)), options), used.IsDate(used.Find(header)));
+        double[] times = new double[used.RowCount];
+        for (int row = 0; row < times.Length; row++) times[row] = row;
+        return new(model, parameters, used, cells, new(times, options), HasDates: false);
+    }
+
+    /// <summary>The columns that the model reads, in its order and under its headers, and then the time column.</summary>
+    public static SmcData UsedColumns(SmcModel model, SmcData data, ProblemOptions options, bool observe)
+    {
+        if (data.RowCount == 0) throw SmcException.BadData($"There are no rows in {data.SourceName}.");
+        IReadOnlyList<ColumnDeclaration> declared = model.Structure?.Columns ?? [];
+        CheckMapping(declared, options.Columns);
+        List<string> names = [];
+        List<double[]> values = [];
+        foreach (ColumnDeclaration column in declared)
+        {
+            if (!observe && !column.IsInput) continue;
+            names.Add(column.Header);
+            values.Add(data.Numbers(Locate(data, column, declared.Count == 1 || (!observe && model.Inputs.Count == 1), options.Columns)));
+        }
+        bool[] isDate = new bool[names.Count + 1];
+        if (options.TimeColumn is { } header)
+        {
+            int column = Require(data, header, "TimeColumn names it.");
+            double[] times = data.Times(column);
+            if (!names.Contains(header))
+            {
+                isDate[^1] = data.IsDate(column);
+                names.Add(header);
+                values.Add(times);
+            }
+        }
+        // A class reads columns by name as it runs, so all of them stay.
+        if (model.Structure is null) return data;
+        return names.Count > 0 ? SmcData.FromOwnedColumns(names, values, isDate) : SmcData.FromOwnedColumns(["Row"], [new double[data.RowCount]]);
+    }
+
+    public static int Require(SmcData data, string header, string need) =>
+        data.Find(header) is >= 0 and int column ? column : throw SmcException.BadData($"{data.DescribeMissingColumn(header)} {need}");
+
+    private static int Locate(SmcData data, ColumnDeclaration column, bool mayBeSeries, IReadOnlyDictionary<string, string>? mapping)
+    {
+        if (mapping is not null && (mapping.TryGetValue(column.Name, out string? header) || mapping.TryGetValue(column.Header, out header)))
+            return Require(data, header, $"Column maps the model's '{column.Name}' to it.");
+        if (data.IsSeries && mayBeSeries) return 0;
+        string use = column.IsInput ? "reads it as an input" : "observes it";
+        return Require(data, column.Header, $"The model {use}; -Column @{{ {column.Header} = 'header' }} takes it from another column.");
+    }
+
+    private static void CheckMapping(IReadOnlyList<ColumnDeclaration> declared, IReadOnlyDictionary<string, string>? mapping)
+    {
+        if (mapping is null) return;
+        HashSet<string> known = [.. declared.Select(column => column.Name), .. declared.Select(column => column.Header)];
+        if (mapping.Keys.FirstOrDefault(name => !known.Contains(name)) is { } unknown)
+            throw SmcException.Argument($"Column maps '{unknown}', which the model does not declare as data.{Suggestion.For(unknown, known)}");
+    }
+
+    private static double[] BindParameters(SmcModel model, IReadOnlyDictionary<string, double>? overrides)
+    {
+        foreach (string name in overrides?.Keys ?? [])
+        {
+            if (model.Structure?.Constants.ContainsKey(name) == true)
+                throw SmcException.Argument($"'{name}' is a const, which is fixed when the model is made. Set it with New-SmcModel -Parameter.");
+            if (!model.Parameters.ContainsKey(name))
+                throw SmcException.Argument($"The model has no parameter '{name}'.{Suggestion.For(name, model.Parameters.Keys)}");
+            if (double.IsNaN(overrides![name])) throw SmcException.Argument($"The parameter '{name}' is not a number.");
+        }
+        double[] values = new double[model.Parameters.Count];
+        int index = 0;
+        foreach (string name in model.Parameters.Keys)
+            values[index++] = overrides is not null && overrides.TryGetValue(name, out double value) ? value : model.Parameters[name];
+        return values;
+    }
+
+    // A missing cell can drop an observation, but a transition cannot be left out.
+    private static void CheckInputs(CheckedModel model, Problem problem, SmcData? data)
+    {
+        int[] initial = ColumnsRead(model.Initial), later = ColumnsRead(model.Step);
+        for (int step = 0; step <= problem.LastStep; step++)
+        {
+            foreach (int column in step == 0 ? initial : later)
+            {
+                if (!double.IsNaN(problem.Cell(column, step))) continue;
+                int row = problem.Timeline.Row(step);
+                string place = row < 0 ? "there is no row of Data for it" : $"it is missing at {data!.DescribeRow(row)} of the Data";
+                throw SmcException.BadData($"Step {step} needs the input '{model.Columns[column].Header}', but {place}.");
+            }
+        }
+
+        static int[] ColumnsRead(Transition transition) => Graph.Indices(Op.Cell, [.. transition.Next, .. transition.Factors]);
+    }
+}

@@ -1,0 +1,85 @@
+namespace SmcPS;
+
+/// <summary>A checked model. It is immutable, so any number of runs and threads can share it.</summary>
+public sealed class SmcModel
+{
+    private const long LargestFile = 16 << 20;
+
+    private SmcModel(string name, CheckedModel structure)
+    {
+        (Name, Structure, Variables) = (name, structure, structure.States);
+        var defaults = new OrderedDictionary<string, double>();
+        foreach (ParameterDeclaration parameter in structure.Parameters) defaults[parameter.Name] = parameter.Default;
+        Parameters = defaults.AsReadOnly();
+    }
+
+    private SmcModel(string name, IParticleModel custom)
+    {
+        (Name, Custom, Variables) = (name, custom, [.. custom.Variables]);
+        Parameters = new OrderedDictionary<string, double>(custom.Parameters).AsReadOnly();
+        if (Variables.Count == 0 || Variables.Distinct().Count() < Variables.Count)
+            throw SmcException.Argument($"The model '{name}' must have at least one variable, and no name twice.");
+    }
+
+    /// <summary>The names that <see cref="BuiltIn"/> takes.</summary>
+    public static IReadOnlyList<string> BuiltInNames => BuiltInModels.Names;
+
+    /// <summary>The built-in name, the file's name, or "model".</summary>
+    public string Name { get; }
+
+    /// <summary>The model's text; null for a class or script blocks.</summary>
+    public string? Source => Structure?.Source;
+
+    /// <summary>The state variables, vectors element by element.</summary>
+    public IReadOnlyList<string> Variables { get; }
+
+    /// <summary>The parameters with their defaults, in the order of their declaration.</summary>
+    public IReadOnlyDictionary<string, double> Parameters { get; }
+
+    /// <summary>The data columns that the model observes.</summary>
+    public IReadOnlyList<string> Observations => Headers(inputs: false);
+
+    /// <summary>The data columns that the model reads as covariates.</summary>
+    public IReadOnlyList<string> Inputs => Headers(inputs: true);
+
+    internal CheckedModel? Structure { get; }
+
+    internal IParticleModel? Custom { get; }
+
+    /// <summary>Checks a model's text.</summary>
+    /// <param name="source">The text.</param>
+    /// <param name="values">New values for constants, and new defaults for parameters.</param>
+    /// <exception cref="SmcModelException">The text is wrong.</exception>
+    public static SmcModel Parse(string source, IReadOnlyDictionary<string, double>? values = null) => Named("model", source, values);
+
+    /// <summary>Reads and checks a model file; <paramref name="values"/> is as for <see cref="Parse"/>.</summary>
+    public static SmcModel Load(string path, IReadOnlyDictionary<string, double>? values = null) =>
+        new(Path.GetFileNameWithoutExtension(path), ModelChecker.Check(TextFile.Read(path, LargestFile), values, Path.GetFileName(path)));
+
+    /// <summary>One of the models that ship with the engine; <paramref name="values"/> is as for <see cref="Parse"/>.</summary>
+    public static SmcModel BuiltIn(string name, IReadOnlyDictionary<string, double>? values = null)
+    {
+        string source = BuiltInModels.Find(name) ?? throw SmcException.Argument(
+            $"There is no built-in model '{name}'.{Suggestion.For(name, BuiltInNames)} The built-in models are {string.Join(", ", BuiltInNames)}.");
+        return Named(name.ToLowerInvariant(), source, values);
+    }
+
+    /// <summary>Wraps a model written in code. Methods that read a model's structure refuse it.</summary>
+    public static SmcModel FromClass(IParticleModel model, string? name = null)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return new(name ?? model.GetType().Name, model);
+    }
+
+    /// <summary>The model's name.</summary>
+    public override string ToString() => Name;
+
+    internal static SmcModel Named(string name, string source, IReadOnlyDictionary<string, double>? values) =>
+        new(name, ModelChecker.Check(source, values));
+
+    /// <summary>The structure, or a refusal that names the <paramref name="method"/> that needs it.</summary>
+    internal CheckedModel StructureFor(string method) => Structure ?? throw SmcException.Unsupported(
+        $"{method} reads the model's structure, which a class or script blocks do not show. Write the model in the model language, or use the Bootstrap filter.");
+
+    private string[] Headers(bool inputs) => [.. (Structure?.Columns ?? []).Where(column => column.IsInput == inputs).Select(column => column.Header)];
+}

@@ -1,0 +1,79 @@
+namespace SmcPS;
+
+/// <summary>The steps of a run: the time and length of each, and the data row that it belongs to.</summary>
+internal sealed class Timeline
+{
+    public const int MostSteps = 50_000_000;
+
+    // Rounding must not turn a gap of 1 with steps of 1/12 into 13 steps.
+    private const double Slack = 1e-9;
+
+    private readonly double[] times;
+    private readonly double[] lengths;
+    private readonly int[] rows;
+    private readonly bool[] atRow;
+
+    public Timeline(double[] rowTimes, ProblemOptions options)
+    {
+        Validate(rowTimes, options);
+        double start = options.StartTime ?? (rowTimes.Length > 0 ? rowTimes[0] : 0);
+        double dataSteps = 0;
+        for (int row = 0; row < rowTimes.Length; row++) dataSteps += Splits(rowTimes[row] - (row > 0 ? rowTimes[row - 1] : start), options.StepSize);
+        double lastStep = options.Steps ?? dataSteps;
+        if (lastStep > MostSteps)
+            throw SmcException.Limit($"The run would have {lastStep:G4} steps, and the limit is {MostSteps:N0}. Check Steps, StepSize and StartTime.");
+
+        Count = (int)lastStep + 1;
+        (times, lengths, rows, atRow) = (new double[Count], new double[Count], new int[Count], new bool[Count]);
+        (times[0], lengths[0], rows[0]) = (start, options.StepSize ?? 1, rowTimes.Length > 0 ? 0 : -1);
+        int step = LayRows(rowTimes, options.StepSize);
+        for (int last = step++; step < Count; step++)
+            (times[step], lengths[step], rows[step]) = (times[last] + (step - last) * lengths[last], lengths[last], -1);
+    }
+
+    public int Count { get; }
+
+    public int LastStep => Count - 1;
+
+    public double Time(int step) => times[step];
+
+    /// <summary>The length of the step. Step 0 has none, and gives the step size or 1.</summary>
+    public double Dt(int step) => lengths[step];
+
+    /// <summary>The row at the step, or the next one for a step between rows; -1 past the data.</summary>
+    public int Row(int step) => step < Count ? rows[step] : -1;
+
+    /// <summary>Whether a row is observed at the step.</summary>
+    public bool IsObserved(int step) => atRow[step];
+
+    private static double Splits(double gap, double? stepSize) =>
+        gap == 0 ? 0 : stepSize is { } size ? Math.Max(1, Math.Ceiling(gap / size * (1 - Slack))) : 1;
+
+    private static void Validate(double[] rowTimes, ProblemOptions options)
+    {
+        if (options.StepSize is { } size && !(size > 0 && double.IsFinite(size)))
+            throw SmcException.Argument($"StepSize must be a positive number, and is {size}.");
+        if (options.Steps < 0) throw SmcException.Argument($"Steps must not be negative, and is {options.Steps}.");
+        if (options.StartTime is not { } start) return;
+        if (!double.IsFinite(start)) throw SmcException.Argument($"StartTime must be a finite number, and is {start}.");
+        if (rowTimes.Length > 0 && start > rowTimes[0])
+            throw SmcException.Argument($"StartTime is {start}, which is after the first row's time, {rowTimes[0]}.");
+    }
+
+    private int LayRows(double[] rowTimes, double? stepSize)
+    {
+        int step = 0;
+        for (int row = 0; row < rowTimes.Length; row++)
+        {
+            double from = times[step], splits = Splits(rowTimes[row] - from, stepSize), length = (rowTimes[row] - from) / splits;
+            for (int part = 1; part <= splits; part++)
+            {
+                if (step == LastStep) return step;
+                step++;
+                (times[step], lengths[step], rows[step]) = (part == splits ? rowTimes[row] : from + part * length, length, row);
+            }
+            atRow[step] = true;
+        }
+        return step;
+    }
+}

@@ -1,0 +1,32 @@
+using System.Runtime.InteropServices;
+
+namespace SmcPS;
+
+/// <summary>
+/// A zeroed array that starts on a cache line, never moves, and is padded to whole lanes.
+/// <see cref="Pointer"/> is valid only while this object is reachable.
+/// </summary>
+internal sealed unsafe class AlignedArray<T>
+    where T : unmanaged
+{
+    private const int CacheLine = 64;
+    private readonly T[] storage;
+    private readonly int offset;
+
+    public AlignedArray(int length)
+    {
+        Length = length;
+        storage = GC.AllocateArray<T>(Blocks.Pad(length) + CacheLine / sizeof(T), pinned: true);
+        nint address = Marshal.UnsafeAddrOfPinnedArrayElement(storage, 0);
+        offset = (int)(-address & (CacheLine - 1)) / sizeof(T);
+        Pointer = (T*)address + offset;
+    }
+
+    public int Length { get; }
+
+    public T* Pointer { get; }
+
+    public Span<T> Span => storage.AsSpan(offset, Length);
+
+    public Span<T> Padding => storage.AsSpan(offset + Length, Blocks.Pad(Length) - Length);
+}

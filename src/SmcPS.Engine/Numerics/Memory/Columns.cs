@@ -1,0 +1,37 @@
+namespace SmcPS;
+
+/// <summary>Values for a number of particles, as one padded array for each variable.</summary>
+internal sealed unsafe class Columns
+{
+    private readonly AlignedArray<double>[] arrays;
+
+    public Columns(int width, int count)
+    {
+        Count = count;
+        arrays = new AlignedArray<double>[width];
+        for (int i = 0; i < width; i++) arrays[i] = new(count);
+    }
+
+    public int Width => arrays.Length;
+
+    public int Count { get; }
+
+    public Span<double> this[int variable] => arrays[variable].Span;
+
+    public static Columns From(IReadOnlyList<double[]> values, int count)
+    {
+        var columns = new Columns(values.Count, count);
+        for (int i = 0; i < values.Count; i++) values[i].CopyTo(columns[i]);
+        return columns;
+    }
+
+    public double* Pointer(int variable) => arrays[variable].Pointer;
+
+    /// <summary>A copy of the first <paramref name="width"/> variables.</summary>
+    public double[][] ToArrays(int width)
+    {
+        var copies = new double[width][];
+        for (int i = 0; i < width; i++) copies[i] = this[i].ToArray();
+        return copies;
+    }
+}

@@ -1,0 +1,16 @@
+namespace SmcPS;
+
+/// <summary>Refuses a job before it allocates, since a system that overcommits memory would end the whole shell instead.</summary>
+internal static class MemoryBudget
+{
+    private const double UsableShare = 0.75;
+    private const double AlwaysAllowed = 16e6;
+
+    public static void Require(double bytes, string job, string cure)
+    {
+        if (bytes < AlwaysAllowed) return;
+        double usable = UsableShare * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (bytes > usable)
+            throw SmcException.Limit($"{job} needs about {bytes / 1e9:N1} GB of memory, and {usable / 1e9:N1} GB can be used here. {cure}");
+    }
+}

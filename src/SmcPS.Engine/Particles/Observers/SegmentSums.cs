@@ -1,0 +1,61 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace SmcPS;
+
+/// <summary>Sums over the families within a block. The order of additions is spelled out, so it is the same on all hardware.</summary>
+internal static unsafe class SegmentSums
+{
+    private const int Half = Primitive.Lanes / 2;
+
+    /// <summary>Writes w (x - centre) for each particle, and returns the sum of w (x - centre)^2.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double WeighDeviations(double* weights, double* values, double centre, double* result, int count)
+    {
+        Vector256<double> centres = Vector256.Create(centre), low = Vector256<double>.Zero, high = low;
+        for (nint i = 0; i < count; i += Primitive.Lanes)
+        {
+            Vector256<double> first = Vector256.Load(values + i) - centres, second = Vector256.Load(values + i + Half) - centres;
+            Vector256<double> firstWeighed = Vector256.Load(weights + i) * first, secondWeighed = Vector256.Load(weights + i + Half) * second;
+            firstWeighed.Store(result + i);
+            secondWeighed.Store(result + i + Half);
+            low += firstWeighed * first;
+            high += secondWeighed * second;
+        }
+        return Total(low + high);
+    }
+
+    /// <summary>Writes the sum of each piece of a block that is cut before each of the particles <paramref name="cuts"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [SkipLocalsInit]
+    public static void Write(double* values, Block block, ReadOnlySpan<int> cuts, Span<double> sums)
+    {
+        // Running totals and a mask, since loops as short and uneven as families would mispredict.
+        Vector256<double>* before = stackalloc Vector256<double>[Primitive.BlockSize / Primitive.Lanes];
+        Vector256<double> running = Vector256<double>.Zero;
+        for (nint i = 0, row = 0, count = block.Padded; i < count; i += Primitive.Lanes, row++)
+        {
+            before[row] = running;
+            running += Vector256.Load(values + i) + Vector256.Load(values + i + Half);
+        }
+        double previous = 0;
+        for (int piece = 0; piece < cuts.Length; piece++)
+        {
+            int cut = cuts[piece] - block.First;
+            double* row = values + (cut & -Primitive.Lanes);
+            Vector256<long> kept = Vector256.Create((long)(cut & (Primitive.Lanes - 1)));
+            Vector256<double> low = Vector256.Load(row) & Vector256.GreaterThan(kept, Vector256.Create(0L, 1, 2, 3)).AsDouble();
+            Vector256<double> high = Vector256.Load(row + Half) & Vector256.GreaterThan(kept, Vector256.Create(4L, 5, 6, 7)).AsDouble();
+            double upToCut = Total(before[(uint)cut / Primitive.Lanes] + (low + high));
+            (sums[piece], previous) = (upToCut - previous, upToCut);
+        }
+        sums[cuts.Length] = Total(running) - previous;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Total(Vector256<double> lanes)
+    {
+        Vector128<double> pair = lanes.GetLower() + lanes.GetUpper();
+        return pair.GetElement(0) + pair.GetElement(1);
+    }
+}

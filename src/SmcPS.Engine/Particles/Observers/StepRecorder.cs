@@ -1,0 +1,34 @@
+using System.Runtime.CompilerServices;
+
+namespace SmcPS;
+
+/// <summary>The health of each step, by step number. The ESS, the largest weight and the tail are those of the priorities.</summary>
+internal sealed record StepTable(double[] Ess, double[] MaxWeight, double[] LogLikelihood, double[] ParetoK, bool[] Resampled)
+{
+    public static StepTable Empty { get; } = new([], [], [], [], []);
+
+    public int Count => Ess.Length;
+
+    public double Increment(int step) => LogLikelihood[step] - (step > 0 ? LogLikelihood[step - 1] : 0);
+
+    public StepTable Resized(int steps) =>
+        new(Ess.Resized(steps), MaxWeight.Resized(steps), LogLikelihood.Resized(steps), ParetoK.Resized(steps), Resampled.Resized(steps));
+}
+
+/// <summary>Fills a <see cref="StepTable"/>.</summary>
+internal sealed class StepRecorder(int steps, StepTable earlier) : LoopObserver
+{
+    // Fitting the tail costs as much as a step, and a tail heavy enough to matter leaves the ESS below this share.
+    private const double SuspectShare = 0.05;
+
+    public StepTable Table { get; } = earlier.Resized(steps);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void OnStep(ParticleLoop loop)
+    {
+        (int step, Weights priorities) = (loop.Step, loop.Priorities);
+        (Table.Ess[step], Table.MaxWeight[step]) = (priorities.Ess, priorities.MaxWeight);
+        (Table.LogLikelihood[step], Table.Resampled[step]) = (loop.LogLikelihood, loop.ResamplingDue);
+        Table.ParetoK[step] = priorities.Ess < SuspectShare * priorities.Count ? WeightTail.ParetoK(priorities) : double.NaN;
+    }
+}

@@ -1,0 +1,170 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace SmcPS;
+
+/// <summary>
+/// Chooses ancestors, always in ascending order. The weights are laid end to end on a line of whole numbers, 2^32 to an offspring,
+/// where sums are exact: no rounding can overrun the array or land on a weight of 0, and blocks can be filled in parallel.
+/// </summary>
+internal sealed unsafe class Resampler
+{
+    private const int FractionBits = 32;
+    private const long Unit = 1L << FractionBits;
+
+    private readonly ResamplingScheme scheme;
+    private readonly Weights weights;
+    private readonly AlignedArray<int> ancestors;
+    private readonly AlignedArray<double>? points;
+    private readonly long[] blockStarts;
+    private readonly Action<int, int> fillBlock;
+    private uint combOffset;
+
+    /// <summary>A resampler that fills all of <paramref name="ancestors"/>, which may be of any length.</summary>
+    public Resampler(ResamplingScheme scheme, Weights weights, AlignedArray<int> ancestors)
+    {
+        (this.scheme, this.weights, this.ancestors, fillBlock) = (scheme, weights, ancestors, FillBlock);
+        (blockStarts, FirstOffspring) = (new long[weights.BlockCount + 1], new(weights.Count + 1));
+        FirstOffspring.Span[^1] = ancestors.Length;
+        if (scheme != ResamplingScheme.Systematic) points = new(ancestors.Length + 1);
+    }
+
+    // Counts the scheme's points that lie before a position. Positions are asked in ascending order.
+    private interface IPoints
+    {
+        int Before(long position);
+    }
+
+    /// <summary>Particle i's offspring are at the places from element i up to element i + 1.</summary>
+    public AlignedArray<int> FirstOffspring { get; }
+
+    /// <summary>How many offspring of the latest resampling were drawn independently of each other.</summary>
+    public int IndependentDraws { get; private set; }
+
+    /// <summary>The ancestors of <paramref name="count"/> offspring, for use outside the loop.</summary>
+    public static int[] Choose(Weights weights, int count, ulong key, ResamplingScheme scheme = ResamplingScheme.Systematic)
+    {
+        var ancestors = new AlignedArray<int>(count);
+        new Resampler(scheme, weights, ancestors).Resample(key, 0, WorkerTeam.Serial);
+        return ancestors.Span.ToArray();
+    }
+
+    public void Resample(ulong key, int step, WorkerTeam team)
+    {
+        var random = new RandomLanes(key, step, 0);
+        double* uniforms = stackalloc double[Primitive.Lanes];
+        random.FillUniform(uniforms, Primitive.Lanes);
+        if (scheme == ResamplingScheme.Residual)
+        {
+            IndependentDraws = ResidualResampling.Fill(weights, ancestors.Span, FirstOffspring.Span, points!, ref random);
+            return;
+        }
+        IndependentDraws = scheme == ResamplingScheme.Multinomial ? ancestors.Length : 0;
+        if (scheme == ResamplingScheme.Stratified) random.FillUniform(points!.Pointer, Blocks.Pad(points.Length));
+        if (scheme == ResamplingScheme.Multinomial) SortedUniforms.Fill(points!, ancestors.Length, (double)ancestors.Length * Unit, ref random);
+        Allot(uniforms[0], team);
+    }
+
+    /// <summary>Fills the ancestors from the points already drawn; <paramref name="uniform"/>, in [0, 1), places the systematic comb.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Allot(double uniform, WorkerTeam team)
+    {
+        combOffset = (uint)(uniform * Unit);
+        double total = 0, running = 0;
+        for (int block = 0; block < weights.BlockCount; block++) total += weights.Scale(block) * weights.ScaledSum(block);
+        for (int block = 0; block < weights.BlockCount; block++)
+        {
+            running += weights.Scale(block) * weights.ScaledSum(block);
+            blockStarts[block + 1] = (long)(running / total * ancestors.Length * Unit);
+        }
+        team.For(weights.BlockCount, fillBlock);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void CarryForward(int* marks, int count)
+    {
+        Vector128<int> carry = Vector128<int>.Zero;
+        int i = 0;
+        for (; i + Vector128<int>.Count <= count; i += Vector128<int>.Count)
+        {
+            Vector128<int> running = Vector128.Load(marks + i);
+            running = Vector128.Max(running, Vector128.Shuffle(running, Vector128.Create(0, 0, 1, 2)));
+            running = Vector128.Max(running, Vector128.Shuffle(running, Vector128.Create(0, 1, 0, 1)));
+            Vector128.Max(running, carry).Store(marks + i);
+            carry = Vector128.Max(carry, Vector128.Shuffle(running, Vector128.Create(3)));
+        }
+        for (int last = carry.ToScalar(); i < count; i++) marks[i] = last = Math.Max(last, marks[i]);
+    }
+
+    private void FillBlock(int index, int worker)
+    {
+        if (scheme == ResamplingScheme.Systematic) Fill(index, new Comb(combOffset));
+        else if (scheme == ResamplingScheme.Stratified) Fill(index, new Strata(points!.Pointer));
+        else Fill(index, new Sorted(points!.Pointer, ancestors.Length, blockStarts[index]));
+    }
+
+    // Each particle marks the place of its first offspring, where the next overwrites it if it has none. No branch depends on a weight.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Fill<TPoints>(int index, TPoints line)
+        where TPoints : struct, IPoints
+    {
+        TPoints ahead = line;
+        long position = blockStarts[index], limit = blockStarts[index + 1];
+        int first = line.Before(position), end = ahead.Before(limit);
+        int* marks = ancestors.Pointer, places = FirstOffspring.Pointer;
+        double* scaled = weights.Scaled.Pointer;
+        var block = new Block(index, weights.Count);
+        nint particle = block.First, last = block.First + block.Count - 1;
+        while (last >= particle && scaled[last] == 0) last--;
+        double length = (limit - position) / weights.ScaledSum(index);
+        new Span<int>(marks + first, end - first).Clear();
+        for (; particle <= last && position < limit; particle++)
+        {
+            int place = line.Before(position);
+            if (place >= end) break;
+            marks[place] = (int)particle;
+            places[particle] = place;
+            position += double.ConvertToIntegerNative<long>(scaled[particle] * length);
+        }
+        for (; particle < block.First + block.Count; particle++) places[particle] = end;
+        CarryForward(marks + first, end - first);
+    }
+
+    private readonly struct Comb(uint offset) : IPoints
+    {
+        private readonly long lead = Unit - 1 - offset;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int Before(long position) => (int)((position + lead) >> FractionBits);
+    }
+
+    private readonly struct Strata(double* uniforms) : IPoints
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int Before(long position) => (int)(position >> FractionBits) + (uniforms[position >> FractionBits] * Unit < (uint)position ? 1 : 0);
+    }
+
+    private struct Sorted : IPoints
+    {
+        private readonly double* points;
+        private int passed;
+
+        public Sorted(double* points, int count, double from)
+        {
+            this.points = points;
+            for (int high = count; passed < high;)
+            {
+                int middle = passed + (high - passed) / 2;
+                if (points[middle] < from) passed = middle + 1;
+                else high = middle;
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int Before(long position)
+        {
+            while (points[passed] < position) passed++;
+            return passed;
+        }
+    }
+}

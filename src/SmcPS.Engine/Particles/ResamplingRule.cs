@@ -1,0 +1,45 @@
+namespace SmcPS;
+
+/// <summary>How offspring are allotted. Each scheme gives a particle N times its weight on average.</summary>
+public enum ResamplingScheme
+{
+    /// <summary>One uniform places an evenly spaced comb. The fastest, and usually the least noisy.</summary>
+    Systematic,
+
+    /// <summary>One uniform in each of N equal strata.</summary>
+    Stratified,
+
+    /// <summary>N independent draws.</summary>
+    Multinomial,
+
+    /// <summary>The whole part of N times each weight, then independent draws for the remainders.</summary>
+    Residual,
+}
+
+/// <summary>Which effective sample size triggers resampling.</summary>
+public enum EssKind
+{
+    /// <summary>1 over the sum of the squared weights.</summary>
+    Quadratic,
+
+    /// <summary>The exponential of the weights' entropy. It is never smaller, so it resamples less often.</summary>
+    Entropy,
+}
+
+/// <summary>When and how the loop resamples.</summary>
+/// <param name="Scheme">How.</param>
+/// <param name="Threshold">Resample when the ESS is below this share of the particles: 1 is always, and 0 never.</param>
+/// <param name="Kind">Which ESS.</param>
+/// <param name="Every">A fixed schedule, in place of the threshold.</param>
+internal sealed record ResamplingRule(ResamplingScheme Scheme, double Threshold, EssKind Kind = EssKind.Quadratic, int? Every = null)
+{
+    public static ResamplingRule Never { get; } = new(ResamplingScheme.Systematic, 0);
+
+    public bool IsDue(int step, Weights weights)
+    {
+        if (Every is { } every) return step % every == 0 && (step > 0 || every == 1);
+        if (Threshold >= 1) return true;
+        double limit = Threshold * weights.Count;
+        return weights.Ess < limit && (Kind == EssKind.Quadratic || weights.EntropyEss() < limit);
+    }
+}

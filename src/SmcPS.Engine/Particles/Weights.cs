@@ -1,0 +1,115 @@
+using System.Runtime.CompilerServices;
+
+namespace SmcPS;
+
+/// <summary>
+/// The one weights type. Fill <see cref="Log"/>, summarise each block (on any thread), then combine. Each block is scaled by its own
+/// largest weight, so one pass is enough, and blocks are combined in order, so the bits do not depend on the threads.
+/// </summary>
+internal sealed unsafe class Weights
+{
+    private readonly BlockSummary[] blocks;
+
+    public Weights(int count)
+    {
+        (Log, Scaled, blocks) = (new(count), new(count), new BlockSummary[Blocks.Count(count)]);
+        Log.Padding.Fill(double.NegativeInfinity);
+    }
+
+    public int Count => Log.Length;
+
+    public int BlockCount => blocks.Length;
+
+    /// <summary>The log weights: never NaN or +Infinity, and -Infinity in the padding.</summary>
+    public AlignedArray<double> Log { get; }
+
+    /// <summary>Each weight over the largest of its block.</summary>
+    public AlignedArray<double> Scaled { get; }
+
+    /// <summary>The log of the sum of the weights; -Infinity when all are 0.</summary>
+    public double LogTotal { get; private set; }
+
+    /// <summary>1 / sum of squared normalised weights; 0 when all weights are 0.</summary>
+    public double Ess { get; private set; }
+
+    /// <summary>The largest normalised weight.</summary>
+    public double MaxWeight { get; private set; }
+
+    public bool AreAllZero => double.IsNegativeInfinity(LogTotal);
+
+    public static Weights FromLog(ReadOnlySpan<double> logWeights)
+    {
+        var weights = new Weights(logWeights.Length);
+        logWeights.CopyTo(weights.Log.Span);
+        weights.Refresh();
+        return weights;
+    }
+
+    /// <summary>What turns the block's <see cref="Scaled"/> values into normalised weights.</summary>
+    public double Scale(int block) => blocks[block].Scale;
+
+    /// <summary>The sum of the block's <see cref="Scaled"/> values.</summary>
+    public double ScaledSum(int block) => blocks[block].Sum;
+
+    /// <summary>Summarises and combines on this thread, after <see cref="Log"/> has changed.</summary>
+    public void Refresh()
+    {
+        for (int block = 0; block < blocks.Length; block++) Summarise(new(block, Count));
+        Combine();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Summarise(Block block)
+    {
+        double* log = Log.Pointer + block.First;
+        double max = BlockMath.Max(log, block.Padded);
+        ref BlockSummary summary = ref blocks[block.Index];
+        summary.Max = max;
+        (summary.Sum, summary.SumOfSquares) = BlockMath.ExpShifted(log, double.IsFinite(max) ? max : 0, Scaled.Pointer + block.First, block.Padded);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Combine()
+    {
+        double max = double.NegativeInfinity, sum = 0, sumOfSquares = 0;
+        foreach (ref BlockSummary block in blocks.AsSpan()) max = Math.Max(max, block.Max);
+        foreach (ref BlockSummary block in blocks.AsSpan())
+        {
+            block.Scale = block.Sum == 0 ? 0 : block.Max == max ? 1 : ScalarMath.Exp(block.Max - max);
+            sum += block.Scale * block.Sum;
+            sumOfSquares += block.Scale * block.Scale * block.SumOfSquares;
+        }
+        (LogTotal, Ess, MaxWeight) = sum > 0 ? (max + ScalarMath.Log(sum), sum * sum / sumOfSquares, 1 / sum) : (double.NegativeInfinity, 0, 0);
+        foreach (ref BlockSummary block in blocks.AsSpan()) block.Scale *= MaxWeight;
+    }
+
+    /// <summary>exp of the entropy of the normalised weights.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double EntropyEss()
+    {
+        if (AreAllZero) return 0;
+        double entropy = 0;
+        for (int i = 0; i < Count; i++)
+        {
+            double weight = Scaled.Pointer[i] * blocks[i / Primitive.BlockSize].Scale;
+            if (weight > 0) entropy += weight * (LogTotal - Log.Pointer[i]);
+        }
+        return Math.Min(ScalarMath.Exp(entropy), Count);
+    }
+
+    /// <summary>A copy of the weights that sums to 1.</summary>
+    public double[] Normalised()
+    {
+        double[] normalised = Scaled.Span.ToArray();
+        for (int i = 0; i < normalised.Length; i++) normalised[i] *= blocks[i / Primitive.BlockSize].Scale;
+        return normalised;
+    }
+
+    private struct BlockSummary
+    {
+        public double Max;
+        public double Sum;
+        public double SumOfSquares;
+        public double Scale;
+    }
+}

@@ -1,0 +1,18 @@
+namespace SmcPS;
+
+/// <summary>Names for a table's columns. The model language tells x from X, but PowerShell's properties do not.</summary>
+internal static class ColumnNames
+{
+    /// <summary>The names, made distinct by an underscore. Those from <paramref name="firstClaim"/> on have the first claim.</summary>
+    public static string[] Distinct(string[] names, int firstClaim)
+    {
+        var taken = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
+        string[] distinct = [.. names];
+        for (int turn = 0; turn < names.Length; turn++)
+        {
+            ref string name = ref distinct[(firstClaim + turn) % names.Length];
+            while (!taken.Add(name)) name += "_";
+        }
+        return distinct;
+    }
+}

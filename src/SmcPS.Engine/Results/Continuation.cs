@@ -1,0 +1,21 @@
+namespace SmcPS;
+
+/// <summary>Lets one method pick up where another's result leaves off, as when a fit is piped into a filter.</summary>
+internal static class Continuation
+{
+    /// <summary>The settings, with the result's parameters and time settings wherever they have none of their own.</summary>
+    public static TOptions Continuing<TOptions>(this TOptions options, SmcResult result)
+        where TOptions : ProblemOptions
+    {
+        var parameters = new Dictionary<string, double>(result.Parameters);
+        foreach ((string name, double value) in options.Parameters ?? new Dictionary<string, double>()) parameters[name] = value;
+        return options with
+        {
+            Parameters = parameters,
+            TimeColumn = options.TimeColumn ?? result.Options.TimeColumn,
+            StartTime = options.StartTime ?? result.Options.StartTime,
+            StepSize = options.StepSize ?? result.Options.StepSize,
+            Steps = options.Steps ?? result.Options.Steps,
+        };
+    }
+}

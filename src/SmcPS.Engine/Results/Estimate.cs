@@ -1,0 +1,73 @@
+namespace SmcPS;
+
+/// <summary>Which data an estimate of a step is given.</summary>
+public enum EstimateKind
+{
+    /// <summary>The data before the step.</summary>
+    Predicted,
+
+    /// <summary>The data up to and including the step.</summary>
+    Filtered,
+
+    /// <summary>All the data and constraints.</summary>
+    Smoothed,
+}
+
+/// <summary>What to estimate. Each part is optional.</summary>
+public sealed record EstimateQuery
+{
+    /// <summary>The default is filtered for a filter, and smoothed for a smoother or a constrained run.</summary>
+    public EstimateKind? Kind { get; init; }
+
+    /// <summary>The variables to report; a vector's name stands for all its elements.</summary>
+    public IReadOnlyList<string> Variables { get; init; } = [];
+
+    /// <summary>Expressions in the model language. Given alone, they are reported in place of the variables.</summary>
+    public IReadOnlyList<string> Expressions { get; init; } = [];
+
+    /// <summary>The steps to report; all when empty.</summary>
+    public IReadOnlyList<int> Steps { get; init; } = [];
+
+    /// <summary>Probabilities whose quantiles to find, for <see cref="Estimate.GetQuantile"/>.</summary>
+    public IReadOnlyList<double> Quantiles { get; init; } = [];
+}
+
+/// <summary>The distribution of one variable or expression at one step.</summary>
+public sealed class Estimate
+{
+    internal Estimate(int step, double time, string variable, double mean, double stdDev, double? standardError) =>
+        (Step, Time, Variable, Mean, StdDev, StandardError) = (step, time, variable, mean, stdDev, standardError);
+
+    /// <summary>The number of the step.</summary>
+    public int Step { get; }
+
+    /// <summary>The clock time of the step.</summary>
+    public double Time { get; }
+
+    /// <summary>The variable, parameter or expression.</summary>
+    public string Variable { get; }
+
+    /// <summary>Its mean.</summary>
+    public double Mean { get; }
+
+    /// <summary>Its standard deviation: how uncertain the data leave it.</summary>
+    public double StdDev { get; }
+
+    /// <summary>The Monte Carlo error of <see cref="Mean"/>, which more particles would shrink; null when one run cannot tell it.</summary>
+    public double? StandardError { get; }
+
+    internal IReadOnlyList<double> Probabilities { get; init; } = [];
+
+    internal double[] Quantiles { get; init; } = [];
+
+    /// <summary>One of the quantiles that the query asked for.</summary>
+    public double GetQuantile(double probability)
+    {
+        for (int i = 0; i < Probabilities.Count; i++)
+            if (Probabilities[i] == probability) return Quantiles[i];
+        throw SmcException.Argument($"The quantile {probability} was not among those asked for.");
+    }
+
+    /// <summary>The variable, the step, the mean and the standard deviation.</summary>
+    public override string ToString() => FormattableString.Invariant($"{Variable} at step {Step}: {Mean:G6} (sd {StdDev:G4})");
+}

@@ -1,0 +1,25 @@
+namespace SmcPS;
+
+/// <summary>Hands each step's weighted particles to a summariser.</summary>
+internal sealed class FilteredClouds(Summariser summariser, Lineage? lineage) : LoopObserver
+{
+    public static void Summarise(ParticleResult result, Summariser summariser, RunControl control)
+    {
+        ParticleOutcome record = result.Record;
+        if (summariser.Selection.Query.Steps is [int only] && only == record.Final.Step)
+        {
+            double[] weights = result.FinalWeights("estimates of that step").Normalised();
+            summariser.Add(new(only, record.Final.State, weights, record.Lineage?.Older.Members()));
+            return;
+        }
+        var lineage = new Lineage(result.Particles);
+        result.Repeat(control, lineage, new FilteredClouds(summariser, record.Lineage is null ? null : lineage));
+    }
+
+    public override void OnStep(ParticleLoop loop)
+    {
+        if (loop.HasDiedOut || !summariser.Selection.Wants(loop.Step)) return;
+        double[][] state = loop.Population.State.ToArrays(summariser.Selection.Names.Count);
+        summariser.Add(new(loop.Step, state, loop.Weights.Normalised(), lineage?.Older.Members()));
+    }
+}

@@ -1,0 +1,105 @@
+namespace SmcPS;
+
+/// <summary>
+/// The result of carrying particles through the steps. Filtered moments are always kept. For anything else that was not,
+/// such as quantiles or paths, the run is repeated from its seed, which takes as long as the run did.
+/// </summary>
+public abstract class ParticleResult : SmcResult
+{
+    private Generation[]? history;
+
+    private protected ParticleResult(RunRecord run, ParticleOutcome outcome)
+        : base(run, outcome) => history = outcome.History;
+
+    /// <inheritdoc/>
+    public override string Method => Settings.MethodName;
+
+    /// <summary>The number of particles.</summary>
+    public int Particles => Settings.Particles;
+
+    /// <summary>Each step's ESS, largest weight and likelihood increment, and whether it resampled.</summary>
+    public IReadOnlyList<StepSummary> Steps =>
+        field ??= Enumerable.Range(0, Record.Steps.Count).Select(step => new StepSummary(step, Problem.Timeline.Time(step), Record.Steps)).ToArray();
+
+    /// <summary>The smallest ESS of any step.</summary>
+    public double MinimumEss => Record.Steps.Ess.Min();
+
+    internal ParticleOptions Settings => (ParticleOptions)Options;
+
+    internal ParticleOutcome Record => (ParticleOutcome)Outcome;
+
+    private protected virtual EstimateKind DefaultKind => EstimateKind.Filtered;
+
+    /// <summary>Whole paths, as a table with the columns Path, Step, Time, Weight and one for each variable.</summary>
+    /// <param name="count">How many paths; by default one for each particle.</param>
+    /// <param name="sampling">How to choose them.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public SmcData GetPaths(int? count = null, PathSampling sampling = PathSampling.Resampled, CancellationToken cancellation = default) =>
+        PathTable.Build(this, count, sampling, new(null, cancellation));
+
+    /// <summary>The paths that stand for the distribution given everything: a tree by step, and the weights of its last step.</summary>
+    internal virtual (Generation[] Tree, Weights Weights) Paths(RunControl control)
+    {
+        Weights weights = FinalWeights("paths");
+        if (Record.Lineage is null) throw SmcException.Unsupported($"The {Method} filter resamples parts of particles, so it has no whole paths.");
+        if (history is not null) return (history, weights);
+        var genealogy = new Genealogy(Model.Variables.Count, []);
+        Repeat(control, genealogy);
+        return (history = genealogy.Finish(), weights);
+    }
+
+    /// <summary>The last step's weights, or a refusal to give <paramref name="wanted"/> when they are all 0.</summary>
+    internal Weights FinalWeights(string wanted) => double.IsNegativeInfinity(LogLikelihood)
+        ? throw SmcException.Unsupported($"There are no {wanted}: every weight became 0 at {Problem.Describe(Record.Final.Step)}.")
+        : Weights.FromLog(Record.Final.LogWeights);
+
+    /// <summary>Runs again from the same seed, with other observers.</summary>
+    internal void Repeat(RunControl control, params LoopObserver[] observers)
+    {
+        if (ParticleRun.Watch(Problem, Settings, control, observers).Equals(LogLikelihood)) return;
+        string cause = Model.Structure is null
+            ? "the model draws random numbers of its own. Draw them from the particle batch"
+            : $"it was made by version {EngineVersion}, which draws other random numbers. Run it again";
+        throw SmcException.Unsupported(
+            $"This needs particles that the result did not keep, and the run cannot be repeated because {cause}, or use KeepHistory for paths.");
+    }
+
+    internal override IReadOnlyList<Estimate> Estimates(EstimateQuery query, RunControl control)
+    {
+        var selection = new Selection(query, Model.Variables, Problem.LastStep);
+        EstimateKind kind = query.Kind ?? DefaultKind;
+        if (kind == EstimateKind.Filtered && query.Expressions.Count + query.Quantiles.Count == 0) return KeptEstimates(selection);
+        var summariser = new Summariser(Problem, selection);
+        if (kind == EstimateKind.Smoothed) Smooth(summariser, control);
+        else if (kind == EstimateKind.Predicted) Repeat(control, new PredictedClouds(Problem, Particles, summariser));
+        else FilteredClouds.Summarise(this, summariser, control);
+        return summariser.Rows;
+    }
+
+    /// <summary>Adds the cloud of each step given everything.</summary>
+    private protected virtual void Smooth(Summariser summariser, RunControl control)
+    {
+        (Generation[] tree, Weights weights) = Paths(control);
+        foreach (Cloud cloud in Ancestry.Clouds(tree, weights.Normalised()))
+        {
+            control.Cancellation.ThrowIfCancellationRequested();
+            summariser.Add(cloud);
+        }
+    }
+
+    private List<Estimate> KeptEstimates(Selection selection)
+    {
+        var rows = new List<Estimate>();
+        (MomentTable moments, int width) = (Record.Moments, Model.Variables.Count);
+        for (int step = 0; step * width < moments.Mean.Length; step++)
+        {
+            foreach (int variable in selection.Wants(step) ? selection.Variables : [])
+            {
+                int cell = step * width + variable;
+                double? error = double.IsNaN(moments.Error[cell]) ? null : moments.Error[cell];
+                rows.Add(new(step, Problem.Timeline.Time(step), Model.Variables[variable], moments.Mean[cell], moments.StdDev[cell], error));
+            }
+        }
+        return rows;
+    }
+}

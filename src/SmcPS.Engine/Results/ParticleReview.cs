@@ -1,0 +1,91 @@
+using static System.FormattableString;
+
+namespace SmcPS;
+
+/// <summary>Reads a run's steps and reaches its <see cref="Verdict"/>.</summary>
+internal sealed class ParticleReview(Problem problem, ParticleOptions options, StepTable steps)
+{
+    private const double CollapsedEss = 10;
+    private const double HeavyTail = 0.7;
+    private const double EssThatOutweighsATail = 100;
+    private const double HeavyTailShare = 0.02;
+    private const double LargestError = 1;
+    private const double AdvisedEss = 200;
+    private const double AdvisedError = 0.5;
+    private const int MostNamed = 3;
+
+    public Verdict Judge(LoopPlan plan, Casualties? casualties, double? error)
+    {
+        List<string> warnings = [.. plan.Warnings];
+        if (casualties is not null) warnings.Add(Describe(casualties));
+        int last = steps.Count - 1;
+        if (steps.Ess[last] == 0)
+        {
+            warnings.Add(DiedOut(last, casualties));
+            return new(warnings, [last]);
+        }
+
+        var collapsed = new List<int>();
+        for (int step = 0; step <= last; step++)
+            if (HasCollapsed(step)) collapsed.Add(step);
+        if (collapsed.Count > 0) return Collapse(warnings, [.. collapsed.OrderBy(step => steps.Ess[step])], error);
+        return !plan.HasGenealogy || error <= LargestError ? new(warnings) : Imprecise(warnings, error);
+    }
+
+    // One significant figure: the advice is no more exact than that.
+    private static double RoundUp(double count)
+    {
+        double unit = 1;
+        while (count > 10 * unit) unit *= 10;
+        return Math.Ceiling(count / unit) * unit;
+    }
+
+    // An ESS from N weights cannot show a rho far above N, but the tail of the same weights can.
+    private bool HasCollapsed(int step) =>
+        steps.Ess[step] < Math.Min(CollapsedEss, 0.1 * options.Particles)
+        || (steps.ParetoK[step] > HeavyTail && steps.Ess[step] < Math.Min(EssThatOutweighsATail, HeavyTailShare * options.Particles));
+
+    private string Describe(Casualties casualties) =>
+        Invariant($"{casualties.Count:N0} particle(s) got weight 0 because a value was not a number (NaN), ")
+        + $"first at {problem.Describe(casualties.FirstStep)}, from {casualties.Cause}.";
+
+    private string DiedOut(int step, Casualties? casualties) =>
+        $"Every weight is 0 at {problem.Describe(step)}, so the log-likelihood is -Infinity and the run stopped there. "
+        + (casualties?.FirstStep == step
+            ? "Correct the parameter or the formula named above."
+            : $"No particle meets {options.Obstacle(problem, step)}: check that the model can reach it, "
+                + $"and if so use more particles or {options.Alternative(problem)}.");
+
+    private Verdict Imprecise(List<string> warnings, double? error)
+    {
+        double suggested = RoundUp(options.Particles * (error * error / (AdvisedError * AdvisedError) ?? 10));
+        warnings.Add(error is null
+            ? Invariant($"Too few lines of descent survive to tell the run's error. Try {suggested:N0} particles or more.")
+            : Invariant($"The log-likelihood is imprecise: its standard error is {error:G2}. About {suggested:N0} particles would bring that to {AdvisedError}."));
+        return new(warnings, null, suggested);
+    }
+
+    private Verdict Collapse(List<string> warnings, int[] collapsed, double? error)
+    {
+        double growth = Math.Max(AdvisedEss / steps.Ess[collapsed[0]], error * error / (AdvisedError * AdvisedError) ?? 0);
+        double suggested = RoundUp(options.Particles * growth);
+        string named = string.Join("; ", collapsed.Take(MostNamed).Select(step => Invariant($"{problem.Describe(step)} with ESS {steps.Ess[step]:F1}")
+            + (steps.ParetoK[step] > HeavyTail ? Invariant($" and Pareto k {steps.ParetoK[step]:0.#}") : "")));
+        string cure = options is { EssThreshold: 0, ResampleEvery: null } && steps.Count > 1 ? "resampling (EssThreshold 0.5)" : options.Alternative(problem);
+        warnings.Add(
+            Invariant($"The weights of {options.Particles:N0} particles collapsed at {collapsed.Length:N0} of {steps.Count:N0} steps, so do not trust this run. ")
+            + Invariant($"Worst: {named}. Use at least {suggested:N0} particles, or {cure}.")
+            + (Outlier(collapsed) is { } suspect ? $" The observation at {problem.Describe(suspect)} is far less likely than the rest: check it." : ""));
+        return new(warnings, collapsed, suggested);
+    }
+
+    private int? Outlier(int[] collapsed)
+    {
+        const double Spreads = 10;
+        double[] increments = [.. Enumerable.Range(0, steps.Count).Where(problem.Timeline.IsObserved).Select(steps.Increment).Order()];
+        if (increments.Length < 5 || collapsed.Length > Math.Max(3, increments.Length / 10)) return null;
+        int lowest = collapsed.MinBy(steps.Increment);
+        double median = increments[increments.Length / 2], spread = Math.Max(median - increments[increments.Length / 4], 0.5);
+        return problem.Timeline.IsObserved(lowest) && steps.Increment(lowest) < median - Spreads * spread ? lowest : null;
+    }
+}

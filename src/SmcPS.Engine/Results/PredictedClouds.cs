@@ -1,0 +1,23 @@
+namespace SmcPS;
+
+/// <summary>Sends each step's weighted particles through the model's own transition, whatever proposal the run used.</summary>
+internal sealed class PredictedClouds(Problem problem, int particles, Summariser summariser) : LoopObserver
+{
+    private readonly CheckedModel model = problem.Model.StructureFor("A predicted estimate");
+    private readonly Columns predicted = new(problem.Model.Variables.Count, particles);
+    private KernelRunner? transition;
+
+    public override void OnStep(ParticleLoop loop)
+    {
+        if (loop.Step == 0) Predict(new(model.Initial.Next), loop, 0, [.. Enumerable.Repeat(1.0 / particles, particles)]);
+        if (loop.Step < problem.LastStep && !loop.HasDiedOut)
+            Predict(transition ??= new(model.Step.Next), loop, loop.Step + 1, loop.Weights.Normalised());
+    }
+
+    private void Predict(KernelRunner runner, ParticleLoop loop, int step, double[] weights)
+    {
+        if (!summariser.Selection.Wants(step)) return;
+        runner.RunAll(problem, step, loop.Population.State, predicted, RandomPurpose.Forecast.Of(loop.Key));
+        summariser.Add(new(step, predicted.ToArrays(predicted.Width), weights));
+    }
+}

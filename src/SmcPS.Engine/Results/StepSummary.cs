@@ -1,0 +1,33 @@
+namespace SmcPS;
+
+/// <summary>The health of one step, before any resampling. With a lookahead, the weights described are the priorities.</summary>
+public sealed class StepSummary
+{
+    internal StepSummary(int step, double time, StepTable table)
+    {
+        (Step, Time, Ess, MaxWeight) = (step, time, table.Ess[step], table.MaxWeight[step]);
+        (LogLikelihoodIncrement, Resampled) = (table.Increment(step), table.Resampled[step]);
+        ParetoK = double.IsNaN(table.ParetoK[step]) ? null : table.ParetoK[step];
+    }
+
+    /// <summary>The number of the step.</summary>
+    public int Step { get; }
+
+    /// <summary>The clock time of the step.</summary>
+    public double Time { get; }
+
+    /// <summary>The effective sample size.</summary>
+    public double Ess { get; }
+
+    /// <summary>The largest normalised weight.</summary>
+    public double MaxWeight { get; }
+
+    /// <summary>What the step added to the log-likelihood.</summary>
+    public double LogLikelihoodIncrement { get; }
+
+    /// <summary>Whether the step's particles are resampled before the next.</summary>
+    public bool Resampled { get; }
+
+    /// <summary>The shape of the weights' tail; above 0.7 is heavy. It is fitted only where the ESS is below 5% of the particles.</summary>
+    public double? ParetoK { get; }
+}

@@ -1,0 +1,59 @@
+namespace SmcPS;
+
+/// <summary>Weighted particles of one step.</summary>
+/// <param name="Step">The step.</param>
+/// <param name="State">Each variable's values.</param>
+/// <param name="Weights">Weights that sum to 1.</param>
+/// <param name="Families">Equal for neighbours that are related; null when standard errors cannot be had.</param>
+internal sealed record Cloud(int Step, double[][] State, double[] Weights, int[]? Families = null);
+
+/// <summary>Turns clouds into the rows that a query asks for.</summary>
+internal sealed class Summariser
+{
+    private readonly Problem problem;
+    private readonly KernelRunner? expressions;
+    private readonly List<Estimate> rows = [];
+    private (Columns State, Columns Values)? buffers;
+
+    /// <summary>A summariser of clouds whose variables are <see cref="Selection.Names"/>.</summary>
+    /// <param name="problem">What expressions are read against.</param>
+    /// <param name="selection">What to report.</param>
+    /// <param name="adapt">Rewrites expressions when the cloud's variables are not the model's state.</param>
+    public Summariser(Problem problem, Selection selection, Func<Node[], Node[]>? adapt = null)
+    {
+        (this.problem, Selection) = (problem, selection);
+        if (selection.Query.Expressions.Count == 0) return;
+        CheckedModel model = problem.Model.StructureFor("An expression");
+        Node[] nodes = [.. selection.Query.Expressions.Select(text => ModelChecker.CheckExpression(model, text))];
+        expressions = new(adapt?.Invoke(nodes) ?? nodes);
+    }
+
+    public Selection Selection { get; }
+
+    /// <summary>The rows so far, by step.</summary>
+    public IReadOnlyList<Estimate> Rows => [.. rows.OrderBy(row => row.Step)];
+
+    public void Add(Cloud cloud)
+    {
+        if (!Selection.Wants(cloud.Step)) return;
+        foreach (int variable in Selection.Variables) AddRow(cloud, Selection.Names[variable], cloud.State[variable]);
+        if (expressions is null) return;
+        int count = cloud.Weights.Length;
+        if (buffers?.State.Count != count) buffers = (new(cloud.State.Length, count), new(expressions.Outputs.Length, count));
+        (Columns state, Columns values) = buffers.Value;
+        for (int variable = 0; variable < state.Width; variable++) cloud.State[variable].CopyTo(state[variable]);
+        expressions.RunAll(problem, cloud.Step, state, values);
+        for (int i = 0; i < values.Width; i++) AddRow(cloud, Selection.Query.Expressions[i], values[i]);
+    }
+
+    private void AddRow(Cloud cloud, string name, ReadOnlySpan<double> values)
+    {
+        (double mean, double stdDev) = WeightedSample.Moments(values, cloud.Weights);
+        double? error = cloud.Families is null ? null : WeightedSample.StandardError(values, cloud.Weights, cloud.Families, mean);
+        rows.Add(new(cloud.Step, problem.Timeline.Time(cloud.Step), name, mean, stdDev, error)
+        {
+            Probabilities = Selection.Query.Quantiles,
+            Quantiles = WeightedSample.Quantiles(values, cloud.Weights, Selection.Query.Quantiles),
+        });
+    }
+}
