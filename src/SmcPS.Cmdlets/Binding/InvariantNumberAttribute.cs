@@ -11,7 +11,7 @@ internal sealed class InvariantNumberAttribute : ArgumentTransformationAttribute
     {
         try
         {
-            return DataInput.Unwrap(inputData) is IList list and not double[] ? list.Cast<object?>().Select(Read).ToArray() : Read(inputData);
+            return DataInput.Unwrap(inputData) is IList list and not double[]? list.Cast<object?>().Select(Read).ToArray() : Read(inputData);
         }
         catch (SmcException error)
         {

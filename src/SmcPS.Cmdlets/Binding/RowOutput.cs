@@ -36,7 +36,7 @@ internal static class RowOutput
         }
         // A view has fixed columns, so rows with more are plain objects, which PowerShell lays out as they come.
         List<OutputColumn<Estimate>> columns = [.. typeof(Estimate).GetProperties().Select(ToColumn<Estimate>), .. extra];
-        foreach (Estimate row in rows) cmdlet.WriteObject(WithCells(new(columns.Count), row, columns));
+        foreach (Estimate row in rows) cmdlet.WriteObject(WithCells(new(), row, columns));
     }
 
     /// <summary>Writes a table of numbers, whose first <paramref name="counters"/> columns are whole.</summary>
@@ -50,7 +50,7 @@ internal static class RowOutput
                 : new(name, typeof(double), row => double.IsNaN(values[row]) ? null : values[row]);
         })];
         if (asDataFrame) cmdlet.WriteObject(ToFrame([.. Enumerable.Range(0, table.RowCount)], columns));
-        else for (int row = 0; row < table.RowCount; row++) cmdlet.WriteObject(WithCells(new(columns.Length), row, columns));
+        else for (int row = 0; row < table.RowCount; row++) cmdlet.WriteObject(WithCells(new(), row, columns));
     }
 
     private static OutputColumn<TRow> ToColumn<TRow>(PropertyInfo property) =>

@@ -49,6 +49,11 @@ public static class Simulation
             foreach (Observation observation in model.Observations)
             {
                 Node draw = observation.Law.Draw(model.SiteCount + observation.Column);
+                if (Graph.Indices(Op.Cell, draw).Any(column => !model.Columns[column].IsInput && !drawn.ContainsKey(column)))
+                {
+                    throw SmcException.Unsupported(
+                        $"The observation on line {observation.Law.Position.Line} reads one that is not drawn before it, so it cannot be simulated.");
+                }
                 drawn[observation.Column] = Graph.Rewrite([draw], (node, rebuilt) => node.Op == Op.Cell ? drawn.GetValueOrDefault(node.Index, node) : rebuilt)[0];
             }
             // An observation whose input is missing cannot be drawn, and must not be taken for a fault.

@@ -14,7 +14,7 @@ internal static class NaNTrace
         if (node is null) return null;
         SourcePosition? origin = node.Origin;
         while (Culprit(node, values) is { } argument) (node, origin) = (argument, argument.Origin ?? origin);
-        return (origin is { } place ? Invariant($"line {place.Line} of the model: ") : "") + Describe(node, values);
+        return (origin is { Line: > 0 } place ? Invariant($"line {place.Line} of the model: ") : "") + Describe(node, values);
     }
 
     private static Node? Culprit(Node node, Dictionary<Node, double> values)

@@ -10,13 +10,13 @@ public sealed class SmcModel
         (Name, Structure, Variables) = (name, structure, structure.States);
         var defaults = new OrderedDictionary<string, double>();
         foreach (ParameterDeclaration parameter in structure.Parameters) defaults[parameter.Name] = parameter.Default;
-        Parameters = defaults.AsReadOnly();
+        Parameters = defaults.AsReadOnly<string, double>();
     }
 
     private SmcModel(string name, IParticleModel custom)
     {
         (Name, Custom, Variables) = (name, custom, [.. custom.Variables]);
-        Parameters = new OrderedDictionary<string, double>(custom.Parameters).AsReadOnly();
+        Parameters = new OrderedDictionary<string, double>(custom.Parameters).AsReadOnly<string, double>();
         if (Variables.Count == 0 || Variables.Distinct().Count() < Variables.Count)
             throw SmcException.Argument($"The model '{name}' must have at least one variable, and no name twice.");
     }

@@ -68,6 +68,20 @@ internal sealed record StepFormula(IReadOnlyList<Node> Next, Node LogWeight, Nod
         return Select(ReadsMissing(lookahead), 0, Select(IsNaN(lookahead), -LookaheadBound, Max(Min(lookahead, LookaheadBound), -LookaheadBound)));
     }
 
+    /// <summary>This step with its state and weight rewritten as by <see cref="Graph.Rewrite"/>.</summary>
+    public StepFormula Rewrite(Func<Node, Node, Node> replace)
+    {
+        Node[] roots = Graph.Rewrite([.. Next, LogWeight, LogLookahead ?? 0], replace);
+        return new(roots[..^2], roots[^2], LogLookahead is null ? null : roots[^1]);
+    }
+
+    /// <summary>This step with one of its draws replaced.</summary>
+    public StepFormula Replacing(Node draw, Replacement replacement)
+    {
+        StepFormula replaced = Rewrite((node, rebuilt) => node.Equals(draw) ? replacement.Value : rebuilt);
+        return replaced with { LogWeight = replaced.LogWeight + replacement.LogWeight };
+    }
+
     /// <summary>An expression in the state after the step, rewritten over the state before it.</summary>
     public Node After(Node expression) => Graph.Substitute([expression], Next)[0];
 

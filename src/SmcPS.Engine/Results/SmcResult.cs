@@ -72,7 +72,7 @@ public abstract class SmcResult
     internal abstract IReadOnlyList<Estimate> Estimates(EstimateQuery query, RunControl control);
 
     private protected IReadOnlyDictionary<string, double> ByName(double[] parameters) =>
-        new OrderedDictionary<string, double>(Model.Parameters.Keys.Zip(parameters, KeyValuePair.Create)).AsReadOnly();
+        new OrderedDictionary<string, double>(Model.Parameters.Keys.Zip(parameters, KeyValuePair.Create)).AsReadOnly<string, double>();
 
     private string Hash()
     {

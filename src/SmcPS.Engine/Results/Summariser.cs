@@ -39,7 +39,7 @@ internal sealed class Summariser
         foreach (int variable in Selection.Variables) AddRow(cloud, Selection.Names[variable], cloud.State[variable]);
         if (expressions is null) return;
         int count = cloud.Weights.Length;
-        if (buffers?.State.Count != count) buffers = (new(cloud.State.Length, count), new(expressions.Outputs.Length, count));
+        if (buffers?.State.Count != count) buffers = (new(cloud.State.Length, count), new(Selection.Query.Expressions.Count, count));
         (Columns state, Columns values) = buffers.Value;
         for (int variable = 0; variable < state.Width; variable++) cloud.State[variable].CopyTo(state[variable]);
         expressions.RunAll(problem, cloud.Step, state, values);

@@ -21,7 +21,7 @@ public class LanguageMutationTests
 
     private static readonly string[] Words =
     [
-        "x", "k", "d", "i", "y", "t", "[1]", "[i]", "[d + 1]", "let ", "for i in 1..d { ", " }", "prev(x)", "prev(", 
+        "x", "k", "d", "i", "y", "t", "[1]", "[i]", "[d + 1]", "let ", "for i in 1..d { ", " }", "prev(x)", "prev(",
         "factor ", "param ", "const ", "input ", "step { }", "observe", " ~ normal(0, 1)", " ~ beta(k, 0)",
         " = ", " == ", " && ", " || ", " ? 1 : ", " + k", "min(", "at 3: ", "; ",
     ];

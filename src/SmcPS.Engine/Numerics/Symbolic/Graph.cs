@@ -53,6 +53,9 @@ internal static class Graph
         return [.. roots.Select(root => rewritten[root])];
     }
 
+    public static Node[] Replace(IReadOnlyList<Node> roots, Node old, Node replacement) =>
+        Rewrite(roots, (node, rebuilt) => node.Equals(old) ? replacement : rebuilt);
+
     /// <summary>The roots with each state variable replaced by its expression in <paramref name="state"/>.</summary>
     public static Node[] Substitute(IReadOnlyList<Node> roots, IReadOnlyList<Node> state) =>
         Rewrite(roots, (node, rebuilt) => node.Op == Op.State ? state[node.Index] : rebuilt);
