@@ -49,6 +49,13 @@ Describe 'Import-SmcData' {
         $frame['when'][2] | Should -Be ([datetime]::new(2020, 2, 2))
     }
 
+    It 'shows its size and first rows' {
+        $shown = Import-SmcData $NilePath | Out-String
+        $shown | Should -Match 'rows: 100'
+        $shown | Should -Match '1880\D+1140'
+        $shown | Should -Not -Match '1881'
+    }
+
     It 'names a missing file' {
         { Import-SmcData (Join-Path $TestDrive 'absent.csv') } | Should -Throw '*absent.csv*does not exist*'
     }

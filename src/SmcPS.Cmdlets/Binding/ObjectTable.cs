@@ -52,7 +52,8 @@ internal sealed class ObjectTable(ReadJob job)
         if (items.Count == 0) throw SmcException.BadData($"The data has no rows. {Accepted}");
         if (!IsScalar(Unwrap(items.Find(item => item is not null)))) return new ObjectTable(job).FromRows(items);
         Cell[] cells = [.. items.Select(ToCell)];
-        if (cells[0].IsWord) throw SmcException.BadData($"The data is a list that starts with {cells[0].Quote()}, which is not a number. {Accepted}");
+        if (cells[0].IsWord)
+            throw SmcException.BadData($"The data is a list that starts with {cells[0].Quote()}, which is not a number. {Accepted}");
         return RecordTable.FromColumns([SmcData.SeriesName], [cells], Origin.Memory, job);
     }
 
@@ -63,7 +64,8 @@ internal sealed class ObjectTable(ReadJob job)
         (string Name, object? Value)[] fields = [.. Fields(value).Select(field => (field.Name, Unwrap(field.Value)))];
         if (!Array.Exists(fields, field => IsList(field.Value))) return null;
         static Cell[] ToColumn(object? bare) => IsList(bare) ? [.. Items((IEnumerable)bare!).Select(ToCell)] : [ToCell(bare)];
-        return RecordTable.FromColumns([.. fields.Select(field => field.Name)], [.. fields.Select(field => ToColumn(field.Value))], Origin.Memory, job);
+        Cell[][] columns = [.. fields.Select(field => ToColumn(field.Value))];
+        return RecordTable.FromColumns([.. fields.Select(field => field.Name)], columns, Origin.Memory, job);
     }
 
     private static IEnumerable<(string Name, object? Value)> Fields(object row) => Unwrap(row) switch
@@ -107,7 +109,7 @@ internal sealed class ObjectTable(ReadJob job)
             else if (bare is not null) AddFields(rows[row]!, bare, row);
             table.EndRow();
         }
-        return table.ToData();
+        return propertyNames.Count > 0 ? table.ToData() : throw SmcException.BadData($"The data has no columns. {Accepted}");
     }
 
     private void AddFields(object item, object bare, int row)

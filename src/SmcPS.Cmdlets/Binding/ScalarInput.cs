@@ -12,7 +12,7 @@ internal static class ScalarInput
         if (cell.IsNumber) return cell.Value;
         NumberReading reading = NumberText.Read(cell.Text);
         if (reading.IsAmbiguous && cell.Text.Contains(','))
-            throw SmcException.Argument($"{what} is {cell.Quote()}, which could be {reading.WithPoint} or {reading.WithComma}. Write it without the comma.");
+            throw SmcException.Argument($"{what} is {cell.Quote()}, which may be {reading.WithPoint} or {reading.WithComma}. Use no comma.");
         if (reading.IsNumber) return double.IsNaN(reading.WithPoint) ? reading.WithComma : reading.WithPoint;
         string given = bare is Array ? "a list" : bare is double or float ? "NaN" : cell.IsBlank ? "empty" : cell.Quote();
         throw SmcException.Argument($"{what} must be a number, but it is {given}.");

@@ -73,7 +73,7 @@ public sealed class ImportSmcDataCommand : SmcCmdlet
     [Parameter]
     public EmptyRow? EmptyRow { get; set; }
 
-    /// <summary>More spellings of a missing value, such as '-999' or '-'. By default only blanks, NA, NaN, #N/A, null and the like are missing.</summary>
+    /// <summary>More spellings of a missing value, such as '-999' or '-'. By default: blanks, NA, NaN, #N/A, null and the like.</summary>
     [Parameter]
     [ValidateNotNullOrEmpty]
     public string[]? MissingValue { get; set; }

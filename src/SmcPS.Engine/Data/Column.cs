@@ -19,7 +19,8 @@ internal enum ColumnKind
 /// <summary>A column that has been read. One that is not numbers or dates keeps its text, and the error for whoever needs its values.</summary>
 internal sealed class Column
 {
-    private Column(ColumnKind kind, double[] values, string?[] text, string problem) => (Kind, Values, Text, Problem) = (kind, values, text, problem);
+    private Column(ColumnKind kind, double[] values, string?[] text, string problem) =>
+        (Kind, Values, Text, Problem) = (kind, values, text, problem);
 
     public ColumnKind Kind { get; }
 
@@ -34,10 +35,11 @@ internal sealed class Column
 
     public static Column OfValues(double[] values, bool dates = false) => new(dates ? ColumnKind.Dates : ColumnKind.Numbers, values, [], "");
 
-    public static Column OfText(ColumnKind kind, ReadOnlySpan<Cell> cells, FormattableString problem)
+    /// <summary>A column that stays text because of one cell. <paramref name="fault"/> ends the sentence that names the cell.</summary>
+    public static Column OfText(ColumnKind kind, string name, Cell[] cells, int faultyRow, Origin origin, string fault)
     {
         var text = new string?[cells.Length];
         for (int row = 0; row < cells.Length; row++) text[row] = cells[row].IsMissing ? null : cells[row].ToString();
-        return new(kind, [], text, FormattableString.Invariant(problem));
+        return new(kind, [], text, $"{cells[faultyRow].Quote()} in column '{name}' at {origin.Describe(faultyRow)} {fault}.");
     }
 }

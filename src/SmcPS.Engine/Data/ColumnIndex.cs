@@ -47,7 +47,7 @@ internal sealed class ColumnIndex(string[] names, Origin origin)
     {
         string key = Key(name, level);
         int[] found = [.. Enumerable.Range(0, names.Length).Where(column => Key(names[column], level) == key).Take(2)];
-        return SmcException.BadData(
-            $"'{name}' matches both column {found[0] + 1} ('{names[found[0]]}') and column {found[1] + 1} ('{names[found[1]]}') of {origin.Name}. Rename one of them.");
+        string both = string.Join(" and ", found.Select(column => $"column {column + 1} ('{names[column]}')"));
+        return SmcException.BadData($"'{name}' matches both {both} of {origin.Name}. Rename one of them.");
     }
 }

@@ -58,18 +58,20 @@ internal sealed class ColumnReader(Origin origin, ReadJob job)
     private Column Ambiguous(string name, Cell[] cells, int row)
     {
         NumberReading reading = NumberText.Read(cells[row].Text);
-        return Column.OfText(ColumnKind.AmbiguousNumbers, cells,
-            $"{cells[row].Quote()} in column '{name}' at {origin.Describe(row)} is ambiguous. Read the file with Import-SmcData -DecimalSeparator '.' if it is {reading.WithPoint}, or -DecimalSeparator ',' if it is {reading.WithComma}.");
+        string Choice(char separator) => $"-DecimalSeparator '{separator}' if it is {Cell.Of(reading.With(separator))}";
+        return Column.OfText(ColumnKind.AmbiguousNumbers, name, cells, row, origin,
+            $"is ambiguous. Read the file with Import-SmcData {Choice('.')}, or {Choice(',')}");
     }
 
     private Column MixedSeparators(string name, Cell[] cells, NumberColumn numbers, int row)
     {
         string reason = format.DecimalSeparator is char given
             ? $"is not a number with -DecimalSeparator '{given}'"
-            : $"has a decimal comma, but {cells[numbers.FirstPoint].Quote()} at {origin.Describe(numbers.FirstPoint)} has a decimal point. Use one or the other";
+            : $"has a decimal comma, but {cells[numbers.FirstPoint].Quote()} at {origin.Describe(numbers.FirstPoint)} has a decimal point. "
+                + "Use one or the other";
         // With the separator given, the text alone would no longer show that anything is wrong.
         ColumnKind kind = format.DecimalSeparator is null ? ColumnKind.Faulty : ColumnKind.AmbiguousNumbers;
-        return Column.OfText(kind, cells, $"{cells[row].Quote()} in column '{name}' at {origin.Describe(row)} {reason}.");
+        return Column.OfText(kind, name, cells, row, origin, reason);
     }
 
     private Column NotNumbers(string name, Cell[] cells, NumberColumn numbers)
@@ -82,8 +84,7 @@ internal sealed class ColumnReader(Origin origin, ReadJob job)
             : percentage ? "is a percentage, and the model may expect 5% as 5 or as 0.05. Save the column as plain numbers"
             : faulty ? "is not a number. Correct it, or if it marks a missing value, read the file with Import-SmcData -MissingValue"
             : "is not a number or a date. If it is a date, give its pattern with Import-SmcData -DateFormat";
-        return Column.OfText(faulty ? ColumnKind.Faulty : ColumnKind.Labels, cells,
-            $"{cell.Quote()} in column '{name}' at {origin.Describe(numbers.FirstOther)} {reason}.");
+        return Column.OfText(faulty ? ColumnKind.Faulty : ColumnKind.Labels, name, cells, numbers.FirstOther, origin, reason);
     }
 
     // A marker such as -999 also stands for -999.0, and for a spreadsheet's number.
@@ -92,14 +93,17 @@ internal sealed class ColumnReader(Origin origin, ReadJob job)
         foreach (string marker in markers)
         {
             ReadOnlySpan<char> text = marker.AsSpan().Trim();
-            NumberReading number = NumberText.Read(text);
+            double number = NumberText.Read(text).WithPoint;
             foreach (ref Cell cell in cells.AsSpan())
-            {
-                if (cell.IsNumber ? cell.Value == number.WithPoint : !cell.IsDate && cell.Text.Equals(text, StringComparison.OrdinalIgnoreCase))
-                    cell = default;
-                else if (number.IsNumber && NumberText.Read(cell.Text) is var own && (own.WithPoint == number.WithPoint || own.WithComma == number.WithPoint))
-                    cell = default;
-            }
+                if (IsNumber(cell, number) || (!text.IsEmpty && cell.Text.Equals(text, StringComparison.OrdinalIgnoreCase))) cell = default;
         }
+    }
+
+    private static bool IsNumber(Cell cell, double number)
+    {
+        if (double.IsNaN(number)) return false;
+        if (cell.IsNumber) return cell.Value == number;
+        NumberReading reading = NumberText.Read(cell.Text);
+        return reading.WithPoint == number || reading.WithComma == number;
     }
 }

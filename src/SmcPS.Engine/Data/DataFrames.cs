@@ -37,7 +37,8 @@ internal static class DataFrames
     private static DataFrameColumn Write(string name, Column column) => column.Kind switch
     {
         ColumnKind.Numbers => new DoubleDataFrameColumn(name, column.Values.Select(value => double.IsNaN(value) ? (double?)null : value)),
-        ColumnKind.Dates => new DateTimeDataFrameColumn(name, column.Values.Select(days => double.IsNaN(days) ? (DateTime?)null : DateText.ToDate(days))),
+        ColumnKind.Dates =>
+            new DateTimeDataFrameColumn(name, column.Values.Select(days => double.IsNaN(days) ? (DateTime?)null : DateText.ToDate(days))),
         // As text they would lose what made them doubtful, such as the file's semicolons.
         ColumnKind.AmbiguousNumbers => throw SmcException.BadData($"{column.Problem}"),
         _ => new StringDataFrameColumn(name, column.Text),

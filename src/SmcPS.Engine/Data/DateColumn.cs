@@ -17,13 +17,14 @@ internal static class DateColumn
         if (best.Failures > 0)
         {
             string order = DateText.IsDate(cells[best.FirstFailure].Text) ? $" in the order {best.Order}" : "";
-            return Column.OfText(ColumnKind.Faulty, cells,
-                $"{cells[best.FirstFailure].Quote()} in column '{name}' at {origin.Describe(best.FirstFailure)} is not a date{order}. Correct it, or use Import-SmcData with -DateOrder or -DateFormat.");
+            return Column.OfText(ColumnKind.Faulty, name, cells, best.FirstFailure, origin,
+                $"is not a date{order}. Correct it, or use Import-SmcData with -DateOrder or -DateFormat");
         }
         if (rival is null) return Column.OfValues(best.Days, dates: true);
         int row = best.Days.AsSpan().CommonPrefixLength(rival.Days, EqualityComparer<double>.Default);
-        return Column.OfText(ColumnKind.Faulty, cells,
-            $"{cells[row].Quote()} in column '{name}' at {origin.Describe(row)} is ambiguous. Read the file with Import-SmcData -DateOrder {best.Order} if it is {DateText.Format(best.Days[row])}, or -DateOrder {rival.Order} if it is {DateText.Format(rival.Days[row])}.");
+        string Choice(Attempt attempt) => $"-DateOrder {attempt.Order} if it is {DateText.Format(attempt.Days[row])}";
+        return Column.OfText(ColumnKind.Faulty, name, cells, row, origin,
+            $"is ambiguous. Read the file with Import-SmcData {Choice(best)}, or {Choice(rival)}");
     }
 
     /// <summary>The dates, if the column has any and all of them fit the pattern.</summary>

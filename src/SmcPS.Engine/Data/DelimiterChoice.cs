@@ -25,8 +25,8 @@ internal static class DelimiterChoice
         // With no header over the columns, 1,5 and 1 200 may each be one number, and 5 Jan 2020 one date.
         if (2 * whole.DataRows <= best.DataRows || (!best.HasHeader && whole.DataRows < best.DataRows)) return best.Delimiter;
         if (best.HasHeader || best.IsRagged || format.DecimalSeparator is not null) return DelimitedText.None;
-        throw SmcException.BadData(
-            $"{whole.Example} is ambiguous, as there is no header. Read the file with Import-SmcData -Delimiter '{best.Delimiter}' if it has several columns, or with -DecimalSeparator if it has one.");
+        string choices = $"-Delimiter '{best.Delimiter}' if it has several columns, or with -DecimalSeparator if it has one";
+        throw SmcException.BadData($"{whole.Example} is ambiguous, as there is no header. Read the file with Import-SmcData {choices}.");
     }
 
     /// <summary>How the start of the file looks when it is cut at one delimiter.</summary>

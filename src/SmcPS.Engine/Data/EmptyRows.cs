@@ -19,8 +19,8 @@ internal static class EmptyRows
         int[] filled = [.. Enumerable.Range(0, columns[0].Length).Where(row => !IsEmpty(columns, row))];
         if (job.Format.EmptyRow is null && !AreSpacing(names, columns, filled))
         {
-            if (columns.Length > 1)
-                job.Notes.Add($"Empty rows, from {origin.Describe(firstEmpty)} on, are taken as steps with nothing observed. If they are not steps, give -EmptyRow Skip.");
+            string note = $"Empty rows, from {origin.Describe(firstEmpty)} on, are taken as steps with nothing observed.";
+            if (columns.Length > 1) job.Notes.Add($"{note} If they are not steps, give -EmptyRow Skip.");
             return origin;
         }
         for (int i = 0; i < columns.Length; i++) columns[i] = Array.ConvertAll(filled, row => columns[i][row]);
@@ -45,7 +45,8 @@ internal static class EmptyRows
             if (Array.Exists(filled, row => column[row].IsMissing)) continue;
             double[] keys = Array.ConvertAll(filled, row => Key(column[row]));
             bool counts = keys.Length > 3 && IsEven(keys, position => position);
-            bool isKey = counts || TimeNames.Contains(names[i], StringComparer.OrdinalIgnoreCase) || Array.TrueForAll(filled, row => !IsNumber(column[row]));
+            bool isKey = counts || TimeNames.Contains(names[i], StringComparer.OrdinalIgnoreCase)
+                || Array.TrueForAll(filled, row => !IsNumber(column[row]));
             if (isKey && !counts && keys.Length > 2 && IsEven(keys, position => filled[position])) return false;
             keyed |= isKey;
         }

@@ -42,7 +42,9 @@ internal sealed class Grid(Origin origin)
     public static bool IsComment(ReadOnlySpan<Cell> row) => !row.IsEmpty && row[0].Text switch
     {
         "#" => Width(row) == 1 || HasValue(row),
-        ['#', '#', '#', '#', '#', ..] and { Length: < 16 } or ['#', >= 'A' and <= 'Z', >= 'A' and <= 'Z', .., '!' or '?'] => row[0].Text.Contains(' '),
+        ['#', >= 'A' and <= 'Z', >= 'A' and <= 'Z', .., '!' or '?'] => row[0].Text.Contains(' '),
+        // What Excel shows for a number too wide for its column. A ruled line is longer.
+        ['#', '#', '#', '#', '#', ..] and { Length: < 16 } => row[0].Text.Contains(' '),
         ['#', ..] => !row[0].IsMissing,
         ['/', '/', ..] or ['`', '`', '`', ..] => true,
         _ => false,

@@ -185,8 +185,9 @@ internal sealed class GridTable
         foreach (int row in rows)
         {
             if (Grid.Width(grid[row]) > 0) continue;
-            throw SmcException.BadData(
-                $"The series is blank at {grid.Describe(row)}, which is ambiguous. Write NA there, or read the file with Import-SmcData -EmptyRow Missing if it is a step with no value, or -EmptyRow Skip if it is not a step.");
+            const string Cure = "Write NA there, or read the file with Import-SmcData -EmptyRow Missing if it is a step with no value, "
+                + "or -EmptyRow Skip if it is not a step.";
+            throw SmcException.BadData($"The series is blank at {grid.Describe(row)}, which is ambiguous. {Cure}");
         }
     }
 

@@ -98,8 +98,8 @@ internal sealed class JsonTable(Origin origin, ReadJob job)
         if (job.Format.Sheet is string wanted) return FromProperty(properties, wanted);
 
         JsonProperty[] tables = Array.FindAll(properties, property => IsRowList(property.Value));
-        if (tables.Length > 1)
-            throw SmcException.BadData($"{origin.Name} holds several tables, such as '{tables[0].Name}' and '{tables[1].Name}'. Choose one with Import-SmcData -Sheet.");
+        if (tables is [var one, var other, ..])
+            throw SmcException.BadData($"Both '{one.Name}' and '{other.Name}' in {origin.Name} are tables. Choose with Import-SmcData -Sheet.");
         if (tables is [JsonProperty table])
         {
             // pandas's "split" layout keeps the names apart from the rows.
@@ -110,14 +110,15 @@ internal sealed class JsonTable(Origin origin, ReadJob job)
         if (lists.Length > 0) return FromColumns(lists);
         if (properties is [{ Value.ValueKind: JsonValueKind.Object } wrapper] && wrapper.Value.EnumerateObject().Any(inner => IsNested(inner.Value)))
             return FromValue(wrapper.Value);
-        return properties.Length > 0 && Array.TrueForAll(properties, property => IsNested(property.Value)) ? FromColumns(properties) : FromList([value]);
+        bool allNested = properties.Length > 0 && Array.TrueForAll(properties, property => IsNested(property.Value));
+        return allNested ? FromColumns(properties) : FromList([value]);
     }
 
     private SmcData FromProperty(JsonProperty[] properties, string wanted)
     {
         int found = Array.FindIndex(properties, property => property.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase));
-        if (found < 0)
-            throw SmcException.BadData($"{origin.Name} has no property '{wanted}'.{Suggestion.For(wanted, properties.Select(property => property.Name))}");
+        IEnumerable<string> names = properties.Select(property => property.Name);
+        if (found < 0) throw SmcException.BadData($"{origin.Name} has no property '{wanted}'.{Suggestion.For(wanted, names)}");
         return new JsonTable(origin, job with { Format = job.Format with { Sheet = null } }).FromValue(properties[found].Value);
     }
 

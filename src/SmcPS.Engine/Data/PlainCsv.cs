@@ -17,7 +17,8 @@ internal static class PlainCsv
         int rowCount = rest.Count("\n");
         ReadOnlySpan<char> header = TakeLine(ref rest);
         int width = header.Count(",") + 1;
-        if (rowCount == 0 || width is < 2 or > DataLimits.Columns || (long)rowCount * width > Math.Min(DataLimits.Cells, bytes.Length)) return null;
+        if (rowCount == 0 || width is < 2 or > DataLimits.Columns) return null;
+        if ((long)rowCount * width > Math.Min(DataLimits.Cells, bytes.Length)) return null;
         string[] names = header.ToString().Split(',');
         var values = new double[width][];
         for (int column = 0; column < width; column++)
@@ -67,7 +68,8 @@ internal static class PlainCsv
             if (cell.IsEmpty && column > 0) values[column][row] = double.NaN;
             else if (isDate[column] || !double.TryParse(cell, Plain, CultureInfo.InvariantCulture, out values[column][row]))
             {
-                if ((row > 0 && !isDate[column]) || !DateOnly.TryParseExact(cell, "O", CultureInfo.InvariantCulture, default, out DateOnly date)) return false;
+                if (row > 0 && !isDate[column]) return false;
+                if (!DateOnly.TryParseExact(cell, "O", CultureInfo.InvariantCulture, default, out DateOnly date)) return false;
                 (values[column][row], isDate[column]) = (date.DayNumber - DateOnly.FromDateTime(DateTime.UnixEpoch).DayNumber, true);
             }
             else if (!double.IsFinite(values[column][row])) return false;

@@ -78,7 +78,7 @@ public sealed class SmcData
     }
 
     /// <inheritdoc/>
-    public override string ToString() => $"{RowCount} rows of {ListNames()}";
+    public override string ToString() => $"{RowCount} {(RowCount == 1 ? "row" : "rows")} of {ListNames()}";
 
     /// <summary>Takes the arrays as they are: the caller must not change them afterwards.</summary>
     internal static SmcData FromOwnedColumns(IReadOnlyList<string> names, IReadOnlyList<double[]> columns, IReadOnlyList<bool>? isDate = null)
@@ -93,7 +93,7 @@ public sealed class SmcData
     }
 
     internal static SmcException UnequalLengths(string first, int firstLength, string other, int otherLength) =>
-        SmcException.BadData($"Column '{other}' has {otherLength} values, but '{first}' has {firstLength}. Columns must be of equal length.");
+        SmcException.BadData($"Columns must be of equal length, but '{first}' has {firstLength} and '{other}' has {otherLength}.");
 
     /// <summary>Reads a number, or a date whose spelling leaves no doubt, as it would be read in a time column.</summary>
     internal static bool TryParseTime(string text, out double days)
@@ -123,7 +123,7 @@ public sealed class SmcData
         for (int row = 0; row < values.Length; row++)
         {
             if (double.IsInfinity(values[row]))
-                throw SmcException.BadData($"The value in column '{ColumnNames[column]}' at {DescribeRow(row)} is infinite. Use NaN for a missing value.");
+                throw SmcException.BadData($"The value in column '{ColumnNames[column]}' at {DescribeRow(row)} is infinite. Data must be finite.");
         }
         return values;
     }

@@ -9,7 +9,7 @@ internal sealed record TableHeader(Cell[]? Names, int Row, int FirstDataRow)
     private const int RowsSearched = 100;
 
     private static readonly string[] Units =
-        ["unit", "units", "mm", "cm", "km", "kg", "mg", "ml", "sec", "ms", "yr", "years", "days", "hours", "USD", "EUR", "GBP", "ppm", "hPa", "degC"];
+        ["unit", "units", "mm", "cm", "km", "kg", "mg", "ml", "sec", "ms", "yr", "years", "days", "USD", "EUR", "ppm", "hPa", "degC"];
 
     public static TableHeader Find(Grid grid, ReadJob job)
     {

@@ -71,7 +71,8 @@ internal static class WorkbookTable
     private static Grid ReadSheet(IExcelDataReader sheet, Origin origin, CancellationToken cancellation)
     {
         int width = sheet.FieldCount;
-        if (sheet.RowCount > MostRows || width > MostColumns) throw SmcException.BadData($"There are cells beyond the last row or column in {origin.Name}.");
+        if (sheet.RowCount > MostRows || width > MostColumns)
+            throw SmcException.BadData($"There are cells beyond the last row or column in {origin.Name}.");
         DataLimits.CheckSize(sheet.RowCount, width, origin.Name);
         var grid = new Grid(origin);
         while (grid.RowCount < MostRows && sheet.Read())

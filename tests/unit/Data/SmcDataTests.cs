@@ -41,7 +41,7 @@ public class SmcDataTests
     [Fact]
     public void BadColumnsAreRefused()
     {
-        Fails(() => SmcData.FromColumns(("a", [1]), ("b", [1, 2])), "'b' has 2 values");
+        Fails(() => SmcData.FromColumns(("a", [1]), ("b", [1, 2])), "'b' has 2");
         Fails(() => SmcData.FromValues([1, double.NegativeInfinity]), "row 2", "infinite");
         Fails(() => SmcData.FromColumns(("flow", [1])).GetColumn("flwo"), "Did you mean 'flow'?");
     }
