@@ -72,6 +72,15 @@ internal sealed unsafe class KernelRunner
         return results;
     }
 
+    /// <summary>Why an output of <see cref="EvaluateShared"/> is not a number; null when all are numbers.</summary>
+    public string? ExplainShared(IStepInputs inputs, int step)
+    {
+        Prepare(inputs, step);
+        double[] trace = [.. Enumerable.Range(0, kernel.Nodes.Length).Select(slot => values[slot][0])];
+        GC.KeepAlive(this);
+        return NaNTrace.Explain(kernel, trace);
+    }
+
     /// <summary>Runs the block again, and says why the particle in <paramref name="lane"/> has an output that is not a number.</summary>
     public string? Explain(IStepInputs inputs, int step, Columns? source, int* ancestors, Block block, ulong key, int lane)
     {

@@ -51,12 +51,21 @@ internal sealed record StepFormula(IReadOnlyList<Node> Next, Node LogWeight, Nod
         model.Observations.Select(observation => observation.Law.LogDensity(Cell(observation.Column))).Concat(model.ObservedFactors)
             .Select(term => Select(ReadsMissing(term), 0, term));
 
-    /// <summary>True at the steps where a cell that the roots read is missing.</summary>
+    /// <summary>True at the steps where a cell that the roots need is missing. <c>is_nan(y)</c> and <c>is_nan(y) ? 0 : y</c> do not need y.</summary>
     public static Node ReadsMissing(params IEnumerable<Node> roots)
     {
+        List<Node> all = [.. roots], nodes = Graph.Order(all);
+        HashSet<Node> needed = [.. all];
+        foreach (Node node in nodes)
+        {
+            if (node.Op == Op.IsNaN) continue;
+            bool isGuard = node.Op == Op.Select && node[0].Op == Op.IsNaN && node[0][0].Equals(node[2]);
+            for (int i = 0; i < (isGuard ? 2 : node.Arguments.Length); i++)
+                if (node[i].Op == Op.Cell) needed.Add(node[i]);
+        }
         Node missing = 0;
-        foreach (Node node in Graph.Order(roots))
-            if (node.Op == Op.Cell) missing |= IsNaN(node);
+        foreach (Node node in nodes)
+            if (node.Op == Op.Cell && needed.Contains(node)) missing |= IsNaN(node);
         return missing;
     }
 
