@@ -1,0 +1,85 @@
+using static System.FormattableString;
+
+namespace SmcPS;
+
+/// <summary>
+/// The particle count that gives the log-likelihood a wanted standard deviation. Small batches of pilots look for a size that is near
+/// the answer, or large enough for the variance to fall as 1 / N; one large batch then measures the variance there.
+/// Every choice depends on the seed and on counted work, and none on the clock.
+/// </summary>
+/// <param name="Particles">The advised count, a whole number that may be past what a run can hold.</param>
+/// <param name="Pilots">The batch that it was read from.</param>
+/// <param name="Doubt">Null when the advice can be relied on; otherwise why it is only a lower bound.</param>
+internal sealed record ParticleAdvice(double Particles, PilotBatch Pilots, string? Doubt)
+{
+    /// <summary>Particles times steps times variables for the last batch: a few seconds.</summary>
+    public const double DefaultWork = 3e8;
+
+    /// <summary>The last batch has from <see cref="FewestRuns"/> runs to this many, which measure a standard deviation to 5%.</summary>
+    public const int DefaultRuns = 200;
+
+    public const int FewestParticles = 8;
+
+    private const int FewestRuns = 40;
+    private const int ScoutRuns = 16;
+    private const int FirstCount = 100;
+    private const int MostRounds = 8;
+    private const int LargestLeap = 8;
+    private const int LargestPilot = 2_000_000;
+    private const double ComfortableEss = 100;
+    private const double CollapsedEss = 5;
+
+    // A class or a script block is not compiled to kernels.
+    private const double CostOfCustomModel = 20;
+
+    /// <summary>The standard deviation to expect of <see cref="Particles"/>.</summary>
+    public double StdDev => Pilots.StdDev * Math.Sqrt(Pilots.Particles / Particles);
+
+    /// <summary>Runs the pilots. The settings' own particle count is not used. All batches together take a small multiple of <paramref name="work"/>.</summary>
+    public static ParticleAdvice Find(
+        Problem problem, ParticleOptions options, double target, RunControl control, double work = DefaultWork, int mostRuns = DefaultRuns)
+    {
+        if (!(target > 0 && double.IsFinite(target))) throw SmcException.Argument($"LogLikelihoodStdDev must be a positive number, and is {target}.");
+        options = (ParticleOptions)options.Settled();
+        double cost = (double)problem.Timeline.Count * Math.Max(problem.Model.Variables.Count, 1) * (problem.Model.Structure is null ? CostOfCustomModel : 1);
+        int fewestRuns = Math.Min(FewestRuns, mostRuns), ceiling = (int)Math.Clamp(work / cost / fewestRuns, FirstCount, LargestPilot);
+        int count = FirstCount, batches = 0;
+        for (int round = 0; round < MostRounds; round++)
+        {
+            int previous = count;
+            count = NextCount(Batch(ScoutRuns), target, ceiling);
+            if (count == ceiling || (count <= 2 * previous && 2 * count >= previous)) break;
+        }
+        while (true)
+        {
+            PilotBatch pilots = Batch((int)Math.Clamp(work / cost / count, fewestRuns, mostRuns));
+            if (pilots.Deaths == 0 || count == ceiling) return Read(pilots, target, options.Alternative(problem));
+            count = Math.Min(4 * count, ceiling);
+        }
+
+        PilotBatch Batch(int runs) =>
+            PilotBatch.Run(problem, options with { Particles = count }, runs, RandomLanes.Key(RandomPurpose.Tuning.Of(options.Key), batches++), control);
+    }
+
+    private static int NextCount(PilotBatch scouts, double target, int ceiling)
+    {
+        double count = scouts.Particles, comfortable = count * Math.Max(1, ComfortableEss / scouts.LowestEss);
+        double next = scouts.Deaths > 0 ? count * LargestLeap : Math.Min(scouts.CountFor(target), comfortable);
+        return (int)Math.Clamp(Math.Clamp(next, count / LargestLeap, count * LargestLeap), FewestParticles, ceiling);
+    }
+
+    private static ParticleAdvice Read(PilotBatch pilots, double target, string alternative)
+    {
+        double count = Math.Max(Math.Ceiling(Math.Min(pilots.CountFor(target), double.MaxValue)), FewestParticles);
+        string cure = $"so the count is only a lower bound. Check the data and the parameters, or try {alternative}.";
+        if (pilots.Deaths > 0)
+        {
+            return new(Math.Max(double.IsFinite(pilots.StdDev) ? count : 0, 2.0 * pilots.Particles), pilots,
+                Invariant($"Every weight became 0 in {pilots.Deaths} of {pilots.Runs} pilot runs of {pilots.Particles:N0} particles, {cure}"));
+        }
+        // Collapsed weights leave a variance that falls far more slowly than 1 / N, so it cannot be carried far.
+        return new(count, pilots, pilots.LowestEss < CollapsedEss && count > 4.0 * pilots.Particles
+            ? Invariant($"The weights collapsed even in pilot runs of {pilots.Particles:N0} particles (ESS {pilots.LowestEss:F1}), {cure}")
+            : null);
+    }
+}
