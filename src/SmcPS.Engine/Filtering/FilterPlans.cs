@@ -7,6 +7,7 @@ internal static class FilterPlans
     {
         if (options.Method == FilterMethod.Bootstrap && problem.Model.Structure is null) return new(new CustomMutation(problem.Model));
         CheckedModel model = problem.Model.StructureFor($"The {options.Method} filter");
+        if (options.Method > FilterMethod.Guided) throw SmcException.Unsupported($"The {options.Method} filter is not available. Use Bootstrap.");
         DrawRule? rule = options.Method == FilterMethod.Guided ? Guided(model) : null;
         return new(new KernelMutation(model.States.Count, step => StepFormula.KindOf(problem, step), step => StepFormula.Of(model, problem, step, rule)));
     }

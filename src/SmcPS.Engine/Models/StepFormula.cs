@@ -74,8 +74,11 @@ internal sealed record StepFormula(IReadOnlyList<Node> Next, Node LogWeight, Nod
     {
         if (model.Lookahead is null) return null;
         Node lookahead = Problem.ReadingAhead(model, model.Lookahead)[0];
-        return Select(ReadsMissing(lookahead), 0, Select(IsNaN(lookahead), -LookaheadBound, Max(Min(lookahead, LookaheadBound), -LookaheadBound)));
+        return Select(ReadsMissing(lookahead), 0, FiniteLookahead(lookahead));
     }
+
+    /// <summary>A log lookahead within bounds, and at the lower one where it is not a number.</summary>
+    public static Node FiniteLookahead(Node lookahead) => Select(IsNaN(lookahead), -LookaheadBound, Max(Min(lookahead, LookaheadBound), -LookaheadBound));
 
     /// <summary>This step with its state and weight rewritten as by <see cref="Graph.Rewrite"/>.</summary>
     public StepFormula Rewrite(Func<Node, Node, Node> replace)

@@ -17,6 +17,8 @@ internal sealed unsafe class KernelMutation(int width, Func<int, long> kindOf, F
 
     public override bool HasLookahead => hasLookahead;
 
+    public long KindOf(int step) => kindOf(step);
+
     public StepFormula FormulaOf(int step) => formulaOf(step);
 
     public override bool Begin(ParticleLoop loop)

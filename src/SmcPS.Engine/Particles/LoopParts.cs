@@ -14,6 +14,11 @@ internal abstract unsafe class Mutation
     /// <summary>Runs one block on any thread, writing its log weight increments and, with a lookahead, its log lookaheads.</summary>
     public abstract void Apply(ParticleLoop loop, Block block, int worker, double* increment, double* lookahead);
 
+    /// <summary>Ends the step on the caller's thread, for a method that needs all its particles at once.</summary>
+    public virtual void Complete(ParticleLoop loop)
+    {
+    }
+
     /// <summary>Why a particle of the block just run is not a number, if that can be told. It may run the block again.</summary>
     public virtual string? Explain(ParticleLoop loop, Block block, int worker, int lane) => null;
 }
@@ -59,6 +64,9 @@ internal sealed record LoopPlan(Mutation Mutation)
 
     /// <summary>False when ancestors do not describe whole particles, so that there are no paths or standard errors.</summary>
     public bool HasGenealogy { get; init; } = true;
+
+    /// <summary>Corrects the record of the latest step, for a method whose weights are not the loop's.</summary>
+    public Action<int, StepTable, MomentTable>? Amend { get; init; }
 
     /// <summary>What the method chose, for the user to read.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];

@@ -106,6 +106,7 @@ internal sealed unsafe class ParticleLoop
         (lookahead, parentLookahead) = (parentLookahead, lookahead);
         Team.For(Weights.BlockCount, runBlock);
         Population.IsPending = false;
+        mutation.Complete(this);
         if (weightsChanged || StartsAfresh) Weights.Combine();
         if (lookahead is not null) Priorities.Combine();
         ResamplingDue = (weightsChanged || rule.Every > 1) && !HasDiedOut && rule.IsDue(Step, Priorities);

@@ -39,6 +39,7 @@ internal static class ParticleRun
         Lineage lineage = earlier?.Lineage is { } saved ? new(saved) : new(options.Particles);
         var moments = new FilteredMoments(variables, options.Particles, problem.Timeline.Count, lineage, earlier?.Moments ?? MomentTable.Empty);
         Genealogy? genealogy = options.KeepsHistory && plan.HasGenealogy ? new(variables, earlier?.History ?? []) : null;
+        if (plan.Amend is { } amend) extra = [new Amendment(step => amend(step, steps.Table, moments.Table)), .. extra];
         loop.Start(problem, options.Key, genealogy is null ? [steps, lineage, moments, .. extra] : [steps, lineage, moments, genealogy, .. extra]);
         if (earlier is not null) loop.Restore(earlier.Final);
         loop.Finish(control, options.MethodName);
@@ -70,5 +71,10 @@ internal static class ParticleRun
         loop.Start(problem, options.Key, observers);
         loop.Finish(control, options.MethodName);
         return loop.LogLikelihood;
+    }
+
+    private sealed class Amendment(Action<int> amend) : LoopObserver
+    {
+        public override void OnStep(ParticleLoop loop) => amend(loop.Step);
     }
 }
