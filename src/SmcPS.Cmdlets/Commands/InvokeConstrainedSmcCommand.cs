@@ -1,0 +1,76 @@
+using System.Management.Automation;
+
+namespace SmcPS.Cmdlets;
+
+/// <summary>Samples paths under constraints: bridges, rare events, barriers and sparse observations.</summary>
+/// <remarks>
+/// <para>
+/// LogLikelihood is the log probability (or density) of the constraints and any data. Pipe the result to Get-SmcPath, Get-SmcEstimate
+/// or Get-SmcOptimalPath. Constraints are described in about_SmcPS_Constraints.
+/// </para>
+/// <para>
+/// By default the cmdlet finds the variables that the constraints depend on, solves for or fits a lookahead, and steers the draws with it.
+/// The result's Notes say what it chose. A poor lookahead costs precision, and never biases the answer.
+/// </para>
+/// </remarks>
+/// <example>
+/// <code>Invoke-ConstrainedSmc 'initial { x = 0 }; step { x ~ normal(x, 1) }' -Steps 100 -Constraint 'at 100: x > 60' -Seed 1</code>
+/// The probability of a rise of six standard deviations, which is about exp(-20.74).
+/// </example>
+/// <example>
+/// <code>
+/// New-SmcModel -Name sine |
+///     Invoke-ConstrainedSmc -Steps 200 -Constraint 'at 100: 6.49 ~ normal(x, 0.01)', 'at 200: x == -1.17' -Seed 1 |
+///     Get-SmcEstimate -Step 50, 100, 150
+/// </code>
+/// The mean path of a diffusion through an observation to a fixed end.
+/// </example>
+[Cmdlet(VerbsLifecycle.Invoke, "ConstrainedSmc")]
+[OutputType(typeof(ConstrainedResult))]
+public sealed class InvokeConstrainedSmcCommand : ParticleCmdlet
+{
+    /// <summary>Constraints such as 'at 900: x == -1.17', 'at 126: x &lt; 0', 'at 1..100: x > 0' or 'at 300: 1.49 ~ normal(x, 1)'.</summary>
+    [Parameter]
+    [ValidateNotNull]
+    public string[] Constraint { get; set; } = [];
+
+    /// <summary>Auto (the default), None, Parametric (the model's lookahead block), ForwardPilot, BackwardPilot, Peis or FixedDelay.</summary>
+    [Parameter]
+    public LookaheadMethod Lookahead { get; set; }
+
+    /// <summary>
+    /// Auto (the default) steers by the lookahead if it can, and otherwise follows any propose block. Model makes the lookahead a priority
+    /// only, and Guided follows the propose block. DurhamGallant, Pedersen and Rejection are the classical methods, for comparison.
+    /// </summary>
+    [Parameter]
+    public ConstrainedProposal Proposal { get; set; }
+
+    /// <summary>The number of pilots. The default is 1,000 for ForwardPilot, 4 for each particle for FixedDelay, and otherwise 300.</summary>
+    [Parameter]
+    public int? Pilots { get; set; }
+
+    /// <summary>How many steps FixedDelay looks ahead. The default is 1.</summary>
+    [Parameter]
+    public int Delay { get; set; } = 1;
+
+    /// <summary>ForwardPilot's statistic, as one or two expressions. The default is the variables that the constraints depend on.</summary>
+    [Parameter]
+    [ValidateNotNull]
+    public string[] Summary { get; set; } = [];
+
+    /// <summary>BackwardPilot's draws of the earlier state from the later one, such as 'x ~ normal(x, 0.3)'. The default is derived.</summary>
+    [Parameter]
+    [ValidateNotNull]
+    public string[] PilotProposal { get; set; } = [];
+
+    private protected override StochasticOptions Options() => WithParticles(new ConstrainedOptions
+    {
+        Constraints = [.. Constraint],
+        Lookahead = Lookahead,
+        Proposal = Proposal,
+        Pilots = Pilots,
+        Delay = Delay,
+        Summary = [.. Summary],
+        PilotProposal = [.. PilotProposal],
+    });
+}

@@ -1,0 +1,36 @@
+namespace SmcPS;
+
+/// <summary>Samples a model's paths given fixed points, regions, barriers, sparse observations and data.</summary>
+public static class ConstrainedSmc
+{
+    /// <summary>Samples paths, and estimates the probability of the constraints and the data.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="data">Frequent observations and inputs, if any.</param>
+    /// <param name="options">The constraints, the number of steps and the other settings.</param>
+    /// <param name="progress">Told of each step, on the calling thread.</param>
+    /// <param name="cancellation">Stops the run.</param>
+    /// <exception cref="SmcException">A constraint cannot be imposed, or the method does not suit the model.</exception>
+    public static ConstrainedResult Run(
+        SmcModel model, SmcData? data, ConstrainedOptions options, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        return (ConstrainedResult)options.Run(model, data, new(progress, cancellation));
+    }
+}
+
+/// <summary>The result of <see cref="ConstrainedSmc"/>. Its estimates are by default those of whole paths.</summary>
+public sealed class ConstrainedResult : ParticleResult
+{
+    internal ConstrainedResult(RunRecord run, ParticleOutcome outcome)
+        : base(run, outcome)
+    {
+    }
+
+    /// <summary>The constraints.</summary>
+    public IReadOnlyList<string> Constraints => ((ConstrainedOptions)Options).Constraints;
+
+    /// <summary>The lookahead that was asked for; <see cref="SmcResult.Notes"/> say what was made of it.</summary>
+    public LookaheadMethod Lookahead => ((ConstrainedOptions)Options).Lookahead;
+
+    private protected override EstimateKind DefaultKind => EstimateKind.Smoothed;
+}

@@ -1,0 +1,116 @@
+using MathNet.Numerics.LinearAlgebra;
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>
+/// A course as functions of u = (relevant variables before a step, the step's scores), for methods that fit a Gaussian form to it.
+/// Both parts are padded to at least one element, and every step to the same number of scores.
+/// </summary>
+internal sealed class GaussianCourse
+{
+    private const double LargestShift = 6;
+
+    private readonly Dictionary<long, Kind> kinds;
+    private (Columns Inputs, Columns Outputs)? buffers;
+
+    public GaussianCourse(Course course)
+    {
+        (Course, Variables) = (course, course.Relevant.Length > 0 ? course.Relevant : [0]);
+        kinds = course.Examples.ToDictionary(course.KindOf, step => new Kind(this, step));
+        Scores = Math.Max(kinds.Values.Max(kind => kind.Step.Noises.Length), 1);
+    }
+
+    public Course Course { get; }
+
+    public int[] Variables { get; }
+
+    public int States => Variables.Length;
+
+    public int Scores { get; }
+
+    public int Count => States + Scores;
+
+    /// <summary>The step's outputs over u: the new variables, the log weight, and a margin for each region.</summary>
+    public Node[] Outputs(int step) => kinds[Course.KindOf(step)].Outputs;
+
+    public bool IsAllNormal(int step) => kinds[Course.KindOf(step)].Step.Noises.All(noise => noise.Source.Equals(RandomDraws.Normal(noise.Source.Index)));
+
+    /// <summary>A row of <see cref="Outputs"/> for each row of <paramref name="points"/>.</summary>
+    public Matrix<double> Evaluate(int step, Matrix<double> points)
+    {
+        (Kind kind, int count) = (kinds[Course.KindOf(step)], points.RowCount);
+        if (buffers is null || buffers.Value.Inputs.Count < count) buffers = (new(Count, count), new(kinds.Values.Max(other => other.Outputs.Length), count));
+        (Columns inputs, Columns outputs) = buffers.Value;
+        double[] source = points.AsColumnMajorArray(), results = new double[count * kind.Outputs.Length];
+        for (int column = 0; column < Count; column++) source.AsSpan(column * count, count).CopyTo(inputs[column]);
+        for (int block = 0; block < Blocks.Count(count); block++) kind.Runner.RunInto(Course.Problem, step, inputs, outputs, new(block, count));
+        for (int column = 0; column < kind.Outputs.Length; column++) outputs[column][..count].CopyTo(results.AsSpan(column * count));
+        return Matrix<double>.Build.Dense(count, kind.Outputs.Length, results);
+    }
+
+    /// <summary>The policy of every step, backward from the last; <paramref name="fit"/> gives a step's form in u from the lookahead after it.</summary>
+    public LinearPolicy[]? SolveBackward(Func<int, Quadratic, Quadratic> fit, RunControl control)
+    {
+        var policies = new LinearPolicy[Course.LastStep + 1];
+        var ahead = Quadratic.Flat(States);
+        for (int step = Course.LastStep; step >= 0; step--)
+        {
+            if (LinearPolicy.From(fit(step, ahead), States) is not { } policy) return null;
+            (policies[step], ahead) = (policy, policy.Before);
+            control.Report("Fitting the lookahead", Course.LastStep - step, Course.LastStep);
+        }
+        return policies;
+    }
+
+    public Guide Guide(string description, LinearPolicy[] policies)
+    {
+        Node[] offsets = Offsets(step => step + 1);
+        Node lookahead = Sum(offsets.Select((offset, i) => offset * (
+            Read(step => step + 1, policy => policy.Before.Gradient[i])
+            - Sum(offsets.Take(i + 1).Select((other, j) => Read(step => step + 1, policy => (i == j ? 0.5 : 1) * policy.Before.Precision.At(i, j)) * other)))));
+        return new(description, lookahead, Steered);
+
+        Node Read(Func<int, int> which, Func<LinearPolicy, double> entry) => StepInputs.ByStep(step => entry(policies[which(step)]));
+
+        Node[] Offsets(Func<int, int> which) => [.. Variables.Select((variable, i) => State(variable) - Read(which, policy => policy.Before.Centre[i]))];
+
+        StepFormula Steered(int example)
+        {
+            DrivenStep driven = kinds[Course.KindOf(example)].Step;
+            Node[] before = example == 0 ? [] : Offsets(step => step);
+            StepFormula steered = driven.Drive((j, current) =>
+            {
+                Node mean = Read(step => step, policy => policy.Mean[j]) + Sum(before.Select((offset, i) => Read(step => step, policy => policy.Gain.At(j, i)) * offset));
+                if (!driven.Noises[j].HasScore) return Noise.Shifted(current, Formulas.Clamp(mean, -LargestShift, LargestShift), j);
+                Node own = Read(step => step, policy => policy.Root.At(j, j)), normal = Noise.StandardNormal(j);
+                Node score = mean + Sum(Enumerable.Range(0, j).Where(i => driven.Noises[i].HasScore)
+                    .Select(i => Read(step => step, policy => policy.Root.At(j, i)) * Noise.StandardNormal(i))) + own * normal;
+                return new(driven.Noises[j].At(current, score), 0.5 * (normal - score) * (normal + score) + Log(own));
+            });
+            return Truncation.Impose(steered, Course.Conditions(example));
+        }
+    }
+
+    private sealed class Kind
+    {
+        public Kind(GaussianCourse owner, int step)
+        {
+            (Course course, int[] variables) = (owner.Course, owner.Variables);
+            Node[] margins = [.. course.Conditions(step).Select(Truncation.Margin).OfType<Node>()];
+            Step = new(course.Pinned(step), course.Relevant, margins);
+            int width = course.Model.States.Count;
+            StepFormula set = Step.Drive((j, current) => new(Step.Noises[j].At(current, State(width + j)), 0));
+            Node[] next = course.Relevant.Length > 0 ? [.. variables.Select(variable => set.Next[variable])] : [0];
+            Outputs = Graph.Rewrite([.. next, set.LogWeight, .. Graph.Substitute(margins, set.Next)], (node, rebuilt) => node.Op != Op.State ? rebuilt
+                : node.Index >= width ? State(node.Index - width + variables.Length)
+                : Array.BinarySearch(variables, node.Index) is >= 0 and int position ? State(position) : 0);
+        }
+
+        public DrivenStep Step { get; }
+
+        public Node[] Outputs { get; }
+
+        public KernelRunner Runner => field ??= new(Outputs);
+    }
+}

@@ -1,0 +1,38 @@
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Factorization;
+
+namespace SmcPS;
+
+/// <summary>g'd - d'Pd / 2 with d = u - centre, up to a constant: the log of a Gaussian form, which need not be integrable.</summary>
+internal sealed record Quadratic(Vector<double> Centre, Vector<double> Gradient, Matrix<double> Precision)
+{
+    public int Count => Centre.Count;
+
+    public bool IsFinite => double.IsFinite(Centre.Sum() + Gradient.Sum() + Precision.ColumnSums().Sum());
+
+    public static Quadratic Flat(int count) =>
+        new(Vector<double>.Build.Dense(count), Vector<double>.Build.Dense(count), Matrix<double>.Build.Dense(count, count));
+
+    public double At(Vector<double> point)
+    {
+        Vector<double> offset = point - Centre;
+        return offset * (Gradient - 0.5 * (Precision * offset));
+    }
+
+    /// <summary>The sum with a form of the same centre.</summary>
+    public Quadratic Plus(Quadratic other) => new(Centre, Gradient + other.Gradient, Precision + other.Precision);
+
+    /// <summary>This form at value + slope (u - centre), as a form in u.</summary>
+    public Quadratic Through(Vector<double> centre, Vector<double> value, Matrix<double> slope) =>
+        new(centre, slope.TransposeThisAndMultiply(Gradient - Precision * (value - Centre)), slope.TransposeThisAndMultiply(Precision * slope));
+
+    /// <summary>This form with any upward curvature, measured in units of <paramref name="scales"/>, taken out.</summary>
+    public Quadratic Concave(Vector<double> scales)
+    {
+        if (Precision.ForAll(entry => entry == 0) || !IsFinite) return this;
+        Matrix<double> units = scales.OuterProduct(scales);
+        Evd<double> parts = Precision.PointwiseMultiply(units).Evd(Symmetricity.Symmetric);
+        Matrix<double> kept = (parts.EigenVectors * parts.D.PointwiseMaximum(0)).TransposeAndMultiply(parts.EigenVectors);
+        return this with { Precision = kept.PointwiseDivide(units) };
+    }
+}

@@ -1,0 +1,77 @@
+using System.Runtime.CompilerServices;
+
+namespace SmcPS;
+
+/// <summary>Evenly spaced coordinates.</summary>
+internal readonly record struct Axis(double First, double Step, int Count)
+{
+    private readonly double inverseStep = 1 / Step;
+
+    public static Axis Point => new(0, 1, 1);
+
+    public static Axis Over(Extent extent, int step, int count)
+    {
+        (double low, double high) = (extent.Low[step], extent.High[step]);
+        if (extent.Spacing != Spacing.Whole) return new(low, (high - low) / (count - 1), count);
+        double first = Math.Floor(low), spacing = Math.Max(1, Math.Ceiling((high - first) / (count - 1)));
+        return new(first, spacing, (int)Math.Min(Math.Ceiling((high - first) / spacing) + 1, count));
+    }
+
+    public double this[int index] => First + index * Step;
+
+    /// <summary>The cell that holds a coordinate, and how far into it. Outside the axis, and for NaN, it is the nearest end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Locate(double coordinate, out double fraction)
+    {
+        double position = (coordinate - First) * inverseStep;
+        position = position > 0 ? double.MinNative(position, Count - 1) : 0;
+        int cell = double.ConvertToIntegerNative<int>(position);
+        fraction = position - cell;
+        return cell;
+    }
+}
+
+/// <summary>A grid of one or two dimensions for each step, over some functions of the state. Point i is (i mod width, i / width).</summary>
+internal sealed class Grid
+{
+    public const int MostAxes = 2;
+
+    private readonly (Axis X, Axis Y)[] axes;
+
+    /// <summary>Lays <paramref name="counts"/> points along each of the <paramref name="measures"/>, which read the model's state.</summary>
+    public Grid(Node[] measures, Extent[] extents, int[] counts, int lastStep)
+    {
+        (Measures, Extents) = (measures, extents);
+        axes = [.. Enumerable.Range(0, lastStep + 1).Select(step => (Along(0, step), Along(1, step)))];
+
+        Axis Along(int axis, int step) => axis < extents.Length ? Axis.Over(extents[axis], step, counts[axis]) : Axis.Point;
+    }
+
+    public Node[] Measures { get; }
+
+    public Extent[] Extents { get; }
+
+    public int StepCount => axes.Length;
+
+    /// <summary>The axes for the state after a step; a single point before the first.</summary>
+    public (Axis X, Axis Y) At(int step) => step < 0 ? (Axis.Point, Axis.Point) : axes[step];
+
+    public int PointCount(int step) => At(step).X.Count * At(step).Y.Count;
+
+    public double Coordinate(int step, int point, int axis)
+    {
+        (Axis x, Axis y) = At(step);
+        return axis == 0 ? x[point % x.Count] : y[point / x.Count];
+    }
+
+    public double Value(int step, int point, int axis) => Extents[axis].Value(Coordinate(step, point, axis));
+
+    /// <summary>Its size and range for the user, as in "a grid of 64 x 64 points in x (-3 to 5) and log v (0.01 to 9)".</summary>
+    public string Describe(IEnumerable<string> names)
+    {
+        int[] counts = [axes.Max(pair => pair.X.Count), axes.Max(pair => pair.Y.Count)];
+        IEnumerable<string> ranges = names.Zip(Extents, (name, extent) => FormattableString.Invariant(
+            $"{(extent.Spacing == Spacing.Logarithmic ? "log " : "")}{name} ({extent.Value(extent.Low.Min()):G4} to {extent.Value(extent.High.Max()):G4})"));
+        return Extents.Length == 0 ? "one point" : $"a grid of {string.Join(" x ", counts.Take(Extents.Length))} points in {string.Join(" and ", ranges)}";
+    }
+}
