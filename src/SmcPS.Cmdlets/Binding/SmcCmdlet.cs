@@ -55,11 +55,11 @@ public abstract class SmcCmdlet : PSCmdlet, IDisposable, IProgress<SmcProgress>
     /// <summary>A path as the shell means it: from its current location, with no wildcards.</summary>
     private protected string ResolvePath(string path) => GetUnresolvedProviderPathFromPSPath(path);
 
-    /// <summary>Reads what was given as data, and reports anything that the reader assumed.</summary>
+    /// <summary>Reads what was given as data, and warns of anything that the reader assumed.</summary>
     private protected SmcData ReadData(object value)
     {
-        SmcData data = DataInput.ToData(value, ResolvePath);
-        foreach (string note in data.Notes) WriteVerbose(note);
+        SmcData data = DataInput.ToData(value, ResolvePath, Cancellation);
+        foreach (string note in data.Notes) WriteWarning(note);
         return data;
     }
 

@@ -42,6 +42,6 @@ internal static class DataFile
         char delimiter = job.Format.Delimiter ?? declared ?? DelimiterChoice.Choose(text, firstLine, origin, job.Format);
         var reader = new DelimitedText(text, delimiter, origin, firstLine);
         while (reader.ReadRow()) job.Cancellation.ThrowIfCancellationRequested();
-        return GridTable.Read(reader.Grid, job with { Delimiter = delimiter });
+        return CellGridTable.Read(reader.CellGrid, job with { Delimiter = delimiter });
     }
 }

@@ -16,7 +16,7 @@ internal sealed class DelimitedText
 
     public DelimitedText(string text, char delimiter, Origin origin, int firstLine)
     {
-        (this.text, this.delimiter, Grid) = (text, delimiter, new Grid(origin));
+        (this.text, this.delimiter, CellGrid) = (text, delimiter, new CellGrid(origin));
         while (line < firstLine && position < text.Length)
         {
             position = LineEnd(position);
@@ -28,7 +28,7 @@ internal sealed class DelimitedText
 
     public int Position => position;
 
-    public Grid Grid { get; }
+    public CellGrid CellGrid { get; }
 
     /// <summary>Adds the next row to the grid; false at the end of the text.</summary>
     public bool ReadRow()
@@ -39,7 +39,7 @@ internal sealed class DelimitedText
         do ReadCell(comment);
         while (TakeDelimiter());
         TakeLineEnd();
-        Grid.EndRow(firstLine);
+        CellGrid.EndRow(firstLine);
         return true;
     }
 
@@ -52,7 +52,7 @@ internal sealed class DelimitedText
         // Spaces do not cut a comment's mark from its first word.
         if (comment && startsRow) position = SkipPadding(position + 1);
         while (!EndsCell(position)) position++;
-        Grid.Add(Cell.Of(text, start, position));
+        CellGrid.Add(Cell.Of(text, start, position));
     }
 
     private bool TryReadQuoted(bool startsRow)
@@ -69,7 +69,7 @@ internal sealed class DelimitedText
             if (text[i] == '\n' || (text[i] == '\r' && text[i + 1] != '\n')) line++;
         Cell cell = escapes ? Cell.Of(text[start..close].Replace("\"\"", "\"", StringComparison.Ordinal)) : Cell.Of(text, start, close);
         // A line of just "" is how CSV writers tell a missing value from an empty line.
-        Grid.Add(cell.IsBlank && startsRow && EndsLine(end) ? Cell.Missing : cell);
+        CellGrid.Add(cell.IsBlank && startsRow && EndsLine(end) ? Cell.Missing : cell);
         return true;
     }
 

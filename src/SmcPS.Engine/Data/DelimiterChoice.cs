@@ -39,16 +39,16 @@ internal static class DelimiterChoice
         public Sample(DelimitedText reader, int end, bool startsWithHeader)
         {
             Delimiter = reader.Delimiter;
-            Grid grid = reader.Grid;
+            CellGrid grid = reader.CellGrid;
             for (int lines = 0; reader.Position < end && !IsEnough(lines, reader.Position) && reader.ReadRow();)
             {
                 ReadOnlySpan<Cell> row = grid[grid.RowCount - 1];
-                if (Grid.Width(row) == 0 || Grid.IsComment(row)) continue;
+                if (CellGrid.Width(row) == 0 || CellGrid.IsComment(row)) continue;
                 lines++;
                 anyRowSplits |= row.Length > 1;
                 int covered = startsWithHeader && lines == 1 ? 0 : Cover(row);
                 // Export details above a header may hold a value or two.
-                if (covered == 0 && (DataRows == 0 || row.Length > headerWidth) && !Grid.IsMissing(row)) headerWidth = row.Length;
+                if (covered == 0 && (DataRows == 0 || row.Length > headerWidth) && !CellGrid.IsMissing(row)) headerWidth = row.Length;
                 if (covered == 0) continue;
                 (Covered, DataRows) = (Covered + covered, DataRows + 1);
                 if (row.Length > 1) splitRows++;

@@ -174,12 +174,12 @@ internal sealed class JsonTable(Origin origin, ReadJob job)
 
     private SmcData FromArrays(List<JsonElement> rows)
     {
-        var grid = new Grid(origin);
+        var grid = new CellGrid(origin);
         foreach (JsonElement row in rows)
         {
             foreach (JsonElement value in row.EnumerateArray()) grid.Add(ToCell(value));
             grid.EndRow(grid.RowCount + 1);
         }
-        return GridTable.Read(grid, job);
+        return CellGridTable.Read(grid, job);
     }
 }

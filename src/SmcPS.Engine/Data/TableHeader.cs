@@ -11,12 +11,12 @@ internal sealed record TableHeader(Cell[]? Names, int Row, int FirstDataRow)
     private static readonly string[] Units =
         ["unit", "units", "mm", "cm", "km", "kg", "mg", "ml", "sec", "ms", "yr", "years", "days", "USD", "EUR", "ppm", "hPa", "degC"];
 
-    public static TableHeader Find(Grid grid, ReadJob job)
+    public static TableHeader Find(CellGrid grid, ReadJob job)
     {
         if (job.Format.HeaderRow is int number) return Given(grid, number);
         List<int> rows = [];
         for (int row = 0; row < grid.RowCount && rows.Count < RowsSearched; row++)
-            if (Grid.Width(grid[row]) > 0 && !Grid.IsComment(grid[row])) rows.Add(row);
+            if (CellGrid.Width(grid[row]) > 0 && !CellGrid.IsComment(grid[row])) rows.Add(row);
         if (rows.Count == 0) throw SmcException.BadData($"{grid.Origin.Name} has no data, only empty rows and comments.");
         if (job.Format.NoHeader) return new(null, -1, rows[0]);
 
@@ -26,17 +26,17 @@ internal sealed record TableHeader(Cell[]? Names, int Row, int FirstDataRow)
         if (header >= 0) return At(grid, header);
         // NumPy and gnuplot put the names in a comment.
         Cell[] commented = rows[0] > 0 ? Uncomment(grid[rows[0] - 1]) : [];
-        return width > 1 && Grid.Width(commented) == width ? new(commented, rows[0] - 1, rows[0]) : new(null, -1, rows[0]);
+        return width > 1 && CellGrid.Width(commented) == width ? new(commented, rows[0] - 1, rows[0]) : new(null, -1, rows[0]);
     }
 
-    private static TableHeader Given(Grid grid, int number)
+    private static TableHeader Given(CellGrid grid, int number)
     {
         for (int row = 0; row < grid.RowCount; row++)
-            if (grid.Number(row) == number && Grid.Width(grid[row]) > 0) return At(grid, row);
+            if (grid.Number(row) == number && CellGrid.Width(grid[row]) > 0) return At(grid, row);
         throw SmcException.BadData($"-HeaderRow points at {grid.Origin.Place(number)}, where there is nothing.");
     }
 
-    private static TableHeader At(Grid grid, int row)
+    private static TableHeader At(CellGrid grid, int row)
     {
         int first = row + 1;
         if (first < grid.RowCount && IsUnits(grid[first])) first++;
@@ -44,26 +44,26 @@ internal sealed record TableHeader(Cell[]? Names, int Row, int FirstDataRow)
         return new(Uncomment(grid[row]), row, first);
     }
 
-    private static int UsualWidth(Grid grid, List<int> rows)
+    private static int UsualWidth(CellGrid grid, List<int> rows)
     {
         int widest = 0;
-        for (int i = rows.Count / 2; i < rows.Count; i++) widest = Math.Max(widest, Grid.Width(grid[rows[i]]));
+        for (int i = rows.Count / 2; i < rows.Count; i++) widest = Math.Max(widest, CellGrid.Width(grid[rows[i]]));
         return widest;
     }
 
     // The fullest row of text above the data.
-    private static int BestCandidate(Grid grid, List<int> rows, int width, bool spaced)
+    private static int BestCandidate(CellGrid grid, List<int> rows, int width, bool spaced)
     {
         int best = -1, bestCount = 0, last = rows.Count - 1;
-        while (last > 0 && !Grid.HasValue(grid[rows[last]])) last--;
+        while (last > 0 && !CellGrid.HasValue(grid[rows[last]])) last--;
         bool valuesSinceBest = false;
         foreach (int row in rows[..(last + 1)])
         {
             ReadOnlySpan<Cell> cells = grid[row];
             // Python writes the empty row under a title as "", just as it writes a missing value.
-            if (Grid.IsMissing(cells) && row < rows[last] && grid[row + 1] is [{ IsWord: true }]) continue;
-            if (Grid.IsMissing(cells)) break;
-            if (Grid.HasValue(cells))
+            if (CellGrid.IsMissing(cells) && row < rows[last] && grid[row + 1] is [{ IsWord: true }]) continue;
+            if (CellGrid.IsMissing(cells)) break;
+            if (CellGrid.HasValue(cells))
             {
                 if (!MayBeDetail(cells, width, spaced)) break;
                 valuesSinceBest = true;
@@ -77,17 +77,17 @@ internal sealed record TableHeader(Cell[]? Names, int Row, int FirstDataRow)
     }
 
     // Of two rows that are equally full, the upper may be a title or group names, and the lower may be units or data with a stray word.
-    private static bool Supersedes(Grid grid, int lower, int upper, bool valuesBetween, bool spaced)
+    private static bool Supersedes(CellGrid grid, int lower, int upper, bool valuesBetween, bool spaced)
     {
         if (IsRule(grid[lower])) return false;
-        if (Grid.IsMissing(grid[lower - 1])) return true;
+        if (CellGrid.IsMissing(grid[lower - 1])) return true;
         if (IsUnits(grid[lower])) return false;
         return WordsOverValues(grid[lower], grid[lower + 1]) > 1 || (!valuesBetween && (spaced || !ArePlainNames(grid[upper])));
     }
 
     // "Exported, 2024-01-31" may be a detail above the header, or a row of data with a label.
     private static bool MayBeDetail(ReadOnlySpan<Cell> cells, int width, bool spaced) =>
-        cells[0].IsWord && (spaced || Grid.Width(cells) <= 2 || Grid.Width(cells) != width);
+        cells[0].IsWord && (spaced || CellGrid.Width(cells) <= 2 || CellGrid.Width(cells) != width);
 
     private static int WordsOverValues(ReadOnlySpan<Cell> upper, ReadOnlySpan<Cell> lower)
     {
@@ -109,7 +109,7 @@ internal sealed record TableHeader(Cell[]? Names, int Row, int FirstDataRow)
     // Distinct single words are a header, and not a title or a row of group names.
     private static bool ArePlainNames(ReadOnlySpan<Cell> cells)
     {
-        cells = cells[..Grid.Width(cells)];
+        cells = cells[..CellGrid.Width(cells)];
         for (int column = 0; column < cells.Length; column++)
         {
             if (cells[column].IsBlank || (column > 0 && cells[column].Text.SequenceEqual(cells[column - 1].Text))) return false;

@@ -11,7 +11,7 @@ internal static class WorkbookTable
 
     public static SmcData Read(byte[] bytes, string name, ReadJob job)
     {
-        Grid grid;
+        CellGrid grid;
         try
         {
             CheckArchive(bytes, name);
@@ -25,7 +25,7 @@ internal static class WorkbookTable
             // The library lets through whatever a damaged part causes, from XmlException to IndexOutOfRangeException.
             throw new SmcException(SmcErrorKind.InvalidData, $"{name} is damaged, or is not an xlsx workbook: {error.Message}", error);
         }
-        return GridTable.Read(grid, job);
+        return CellGridTable.Read(grid, job);
     }
 
     // An entry's stream ends at its declared length, so the declared lengths bound the work.
@@ -38,7 +38,7 @@ internal static class WorkbookTable
             throw SmcException.BadData($"{name} is a zip archive, but not an xlsx workbook. Unpack it, or save it as xlsx or CSV.");
     }
 
-    private static Grid ChooseSheet(IExcelDataReader workbook, string name, ReadJob job)
+    private static CellGrid ChooseSheet(IExcelDataReader workbook, string name, ReadJob job)
     {
         string? wanted = job.Format.Sheet;
         List<string> sheets = [];
@@ -47,7 +47,7 @@ internal static class WorkbookTable
             sheets.Add(workbook.Name);
             if (wanted is null ? workbook.VisibleState != "visible" : !wanted.Equals(workbook.Name, StringComparison.OrdinalIgnoreCase)) continue;
             string advice = wanted is null && workbook.ResultsCount > 1 ? " To read another of its sheets, use Import-SmcData -Sheet." : "";
-            Grid grid = ReadSheet(workbook, new Origin($"sheet '{workbook.Name}' of {name}") { Advice = advice }, job.Cancellation);
+            CellGrid grid = ReadSheet(workbook, new Origin($"sheet '{workbook.Name}' of {name}") { Advice = advice }, job.Cancellation);
             if (wanted is null && !HasNumber(grid)) continue;
             if (advice != "") job.Notes.Add($"Read {grid.Origin.Name}.{advice}");
             return grid;
@@ -58,7 +58,7 @@ internal static class WorkbookTable
     }
 
     // A cover sheet has only text, and perhaps a date.
-    private static bool HasNumber(Grid grid)
+    private static bool HasNumber(CellGrid grid)
     {
         for (int row = 0; row < grid.RowCount; row++)
         {
@@ -68,13 +68,13 @@ internal static class WorkbookTable
         return false;
     }
 
-    private static Grid ReadSheet(IExcelDataReader sheet, Origin origin, CancellationToken cancellation)
+    private static CellGrid ReadSheet(IExcelDataReader sheet, Origin origin, CancellationToken cancellation)
     {
         int width = sheet.FieldCount;
         if (sheet.RowCount > MostRows || width > MostColumns)
             throw SmcException.BadData($"There are cells beyond the last row or column in {origin.Name}.");
         DataLimits.CheckSize(sheet.RowCount, width, origin.Name);
-        var grid = new Grid(origin);
+        var grid = new CellGrid(origin);
         while (grid.RowCount < MostRows && sheet.Read())
         {
             cancellation.ThrowIfCancellationRequested();

@@ -1,18 +1,18 @@
 namespace SmcPS;
 
 /// <summary>Takes the table out of a grid: the rows under the header, without comments, totals and footnotes.</summary>
-internal sealed class GridTable
+internal sealed class CellGridTable
 {
     private static readonly string[] Summaries = ["total", "totals", "grand total", "subtotal", "sum", "mean", "average", "summe", "gesamt"];
 
-    private readonly Grid grid;
+    private readonly CellGrid grid;
     private readonly ReadJob job;
     private readonly TableHeader header;
     private readonly Cell[] names;
     private readonly int namedWidth;
     private readonly bool firstColumnHasValues;
 
-    private GridTable(Grid grid, ReadJob job)
+    private CellGridTable(CellGrid grid, ReadJob job)
     {
         (this.grid, this.job, header) = (grid, job, TableHeader.Find(grid, job));
         int first = FirstFilledRow();
@@ -20,7 +20,7 @@ internal sealed class GridTable
         names = header.Names is null ? new Cell[job.Delimiter is null ? 0 : grid[first].Length]
             : HasRowNumbers(header.Names, grid[first]) ? [default, .. header.Names]
             : header.Names;
-        namedWidth = Grid.Width(names);
+        namedWidth = CellGrid.Width(names);
     }
 
     private bool IsSpaced => job.Delimiter == DelimitedText.Whitespace;
@@ -28,10 +28,10 @@ internal sealed class GridTable
     // Even a series may have a delimiter at the end of each line.
     private bool HasSeveralColumns => namedWidth > 1 || (header.Names is null && names.Length > 1);
 
-    public static SmcData Read(Grid grid, ReadJob job)
+    public static SmcData Read(CellGrid grid, ReadJob job)
     {
         grid.RemoveLeftMargin();
-        return new GridTable(grid, job).Read();
+        return new CellGridTable(grid, job).Read();
     }
 
     private SmcData Read()
@@ -39,7 +39,7 @@ internal sealed class GridTable
         if (header.Row >= 0 && header.FirstDataRow > header.Row + 1) NoteLeftOut(header.Row + 1, "units or a rule under the header");
         List<int> rows = DataRows();
         int width = namedWidth;
-        foreach (int row in rows) width = Math.Max(width, Grid.Width(grid[row]));
+        foreach (int row in rows) width = Math.Max(width, CellGrid.Width(grid[row]));
         DataLimits.CheckSize(rows.Count, width, grid.Origin.Name);
 
         List<int> used = [];
@@ -61,7 +61,7 @@ internal sealed class GridTable
         int labelled = -1;
         for (int row = header.FirstDataRow; row < grid.RowCount; row++)
         {
-            if (Grid.Width(grid[row]) > 0 && !Grid.IsComment(grid[row])) return row;
+            if (CellGrid.Width(grid[row]) > 0 && !CellGrid.IsComment(grid[row])) return row;
             if (labelled < 0 && IsHashLabelled(grid[row])) labelled = row;
         }
         return labelled >= 0 ? labelled : throw SmcException.BadData($"There are no rows of data under the header at {grid.Describe(header.Row)}.");
@@ -69,7 +69,7 @@ internal sealed class GridTable
 
     // R's write.table has no name over its row numbers. With commas, the extra cell is more likely a decimal part.
     private bool HasRowNumbers(Cell[] given, ReadOnlySpan<Cell> first) =>
-        job.Delimiter is not (null or ',') && Grid.Width(first) == given.Length + 1 && first[0].Text is "1";
+        job.Delimiter is not (null or ',') && CellGrid.Width(first) == given.Length + 1 && first[0].Text is "1";
 
     private List<int> DataRows()
     {
@@ -100,13 +100,13 @@ internal sealed class GridTable
         for (int row = end - 1; row > header.FirstDataRow; row--)
         {
             ReadOnlySpan<Cell> cells = grid[row];
-            if (Grid.Width(cells) == 0 && (row == end - 1 || firstColumnHasValues)) end = row;
+            if (CellGrid.Width(cells) == 0 && (row == end - 1 || firstColumnHasValues)) end = row;
             else if (row == end - 1 && (IsComment(cells) || IsClosingSummary(row) || IsRemark(cells))) end = row;
             else if (!firstColumnHasValues || !cells[0].IsWord || char.IsAsciiDigit(cells[0].Text[0])) break;
         }
         for (int row = end; row < grid.RowCount; row++)
         {
-            if (Grid.Width(grid[row]) == 0 || Grid.IsComment(grid[row])) continue;
+            if (CellGrid.Width(grid[row]) == 0 || CellGrid.IsComment(grid[row])) continue;
             NoteLeftOut(row, "the start of totals or notes below the data");
             break;
         }
@@ -146,19 +146,19 @@ internal sealed class GridTable
     }
 
     // In a column of labels, #7 is one of them.
-    private bool IsComment(ReadOnlySpan<Cell> cells) => Grid.IsComment(cells) && (firstColumnHasValues || !IsHashLabelled(cells));
+    private bool IsComment(ReadOnlySpan<Cell> cells) => CellGrid.IsComment(cells) && (firstColumnHasValues || !IsHashLabelled(cells));
 
-    private static bool IsHashLabelled(ReadOnlySpan<Cell> cells) => cells is [{ Text: ['#', not (' ' or '#'), ..] }, _, ..] && Grid.HasValue(cells);
+    private static bool IsHashLabelled(ReadOnlySpan<Cell> cells) => cells is [{ Text: ['#', not (' ' or '#'), ..] }, _, ..] && CellGrid.HasValue(cells);
 
     // A lone phrase in a table of several columns, such as "Source: the river authority".
     private bool IsRemark(ReadOnlySpan<Cell> cells) =>
-        namedWidth > 1 && Grid.Width(cells) == 1 && cells[0].IsWord
+        namedWidth > 1 && CellGrid.Width(cells) == 1 && cells[0].IsWord
         && ((cells.Length == 1 && job.Delimiter is not null) || (firstColumnHasValues && cells[0].Text.ContainsAny(' ', ':')));
 
     // Files that were joined end to end.
     private bool RepeatsHeader(ReadOnlySpan<Cell> cells)
     {
-        if (header.Names is null || cells.Length != header.Names.Length || Grid.Width(cells) == 0) return false;
+        if (header.Names is null || cells.Length != header.Names.Length || CellGrid.Width(cells) == 0) return false;
         for (int column = 0; column < cells.Length; column++)
             if (cells[column].IsNumber || !cells[column].Text.SequenceEqual(header.Names[column].Text)) return false;
         return true;
@@ -168,7 +168,7 @@ internal sealed class GridTable
     {
         ReadOnlySpan<Cell> cells = grid[row];
         if (cells.Length == names.Length) return;
-        int width = Grid.Width(cells);
+        int width = CellGrid.Width(cells);
         string? cure = width > names.Length && job.Delimiter == ',' ? "Put quotes around a value that has a comma in it."
             : width > names.Length ? "If the columns were found wrongly, use Import-SmcData with -Delimiter or -HeaderRow."
             : IsSpaced ? "Between spaces, write NA for a missing value, and put quotes around a name that has a space in it."
@@ -184,7 +184,7 @@ internal sealed class GridTable
         if (job.Format.EmptyRow is not null) return;
         foreach (int row in rows)
         {
-            if (Grid.Width(grid[row]) > 0) continue;
+            if (CellGrid.Width(grid[row]) > 0) continue;
             const string Cure = "Write NA there, or read the file with Import-SmcData -EmptyRow Missing if it is a step with no value, "
                 + "or -EmptyRow Skip if it is not a step.";
             throw SmcException.BadData($"The series is blank at {grid.Describe(row)}, which is ambiguous. {Cure}");

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace SmcPS;
 
 /// <summary>The rows of a file as they stand, of any widths, titles and notes included.</summary>
-internal sealed class Grid(Origin origin)
+internal sealed class CellGrid(Origin origin)
 {
     private readonly List<Cell> cells = [];
     private readonly List<int> starts = [0];
