@@ -48,7 +48,8 @@ public abstract class ModelCmdlet : SmcCmdlet
     [Parameter]
     public int? Steps { get; set; }
 
-    private SmcResult? Earlier { get; set; }
+    /// <summary>The result that stands in for the model being run, if one does.</summary>
+    private protected SmcResult? Earlier { get; private set; }
 
     private protected sealed override void Process()
     {

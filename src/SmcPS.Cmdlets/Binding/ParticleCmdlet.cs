@@ -30,9 +30,9 @@ public abstract class ParticleCmdlet : StochasticCmdlet
         where TOptions : ParticleOptions => options with
         {
             Particles = Particles ?? options.Particles,
-            Resampling = Resampling,
+            Resampling = IsBound(nameof(Resampling)) ? Resampling : options.Resampling,
             EssThreshold = EssThreshold ?? options.EssThreshold,
-            EssKind = EssKind,
-            ResampleEvery = ResampleEvery,
+            EssKind = IsBound(nameof(EssKind)) ? EssKind : options.EssKind,
+            ResampleEvery = ResampleEvery ?? (EssThreshold is null ? options.ResampleEvery : null),
         };
 }

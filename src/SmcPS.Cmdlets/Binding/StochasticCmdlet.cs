@@ -23,7 +23,9 @@ public abstract class StochasticCmdlet : ModelCmdlet
 
     private protected override void Run(SmcModel model, SmcData? data)
     {
-        StochasticOptions options = WithProblem(Options()) with { Seed = Seed ?? StochasticOptions.NewSeed(), ThreadCount = ThreadCount };
-        foreach (int replicate in Replicate) WriteResult((options with { Replicate = replicate }).Run(model, data, Control));
+        StochasticOptions options = WithProblem(Options());
+        options = options with { Seed = Seed ?? options.Seed ?? StochasticOptions.NewSeed(), ThreadCount = ThreadCount };
+        foreach (int replicate in IsBound(nameof(Replicate)) ? Replicate : [options.Replicate])
+            WriteResult((options with { Replicate = replicate }).Run(model, data, Control));
     }
 }

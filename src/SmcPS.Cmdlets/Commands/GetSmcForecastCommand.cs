@@ -6,8 +6,11 @@ namespace SmcPS.Cmdlets;
 /// <summary>Predicts states and observations past the end of the data.</summary>
 /// <remarks>
 /// <para>
-/// The rows are as those of Get-SmcEstimate, for each state variable and each observed column. A result that has no particles,
-/// such as a fit, is first filtered with 20,000 at its own parameters; the parameters' uncertainty is not included.
+/// The rows are as those of Get-SmcEstimate, for each state variable and each observed column. The forecast of a Kalman result is exact.
+/// </para>
+/// <para>
+/// A fit is first filtered at its own parameters: exactly if its model is linear-Gaussian, and otherwise with 20,000 particles.
+/// The parameters' uncertainty is not included.
 /// </para>
 /// </remarks>
 /// <example>
@@ -18,7 +21,7 @@ namespace SmcPS.Cmdlets;
 [OutputType(typeof(Estimate))]
 public sealed class GetSmcForecastCommand : ResultCmdlet
 {
-    /// <summary>How many rows ahead, spaced as the data's last two rows are. The default is 1, or all the rows of -Data.</summary>
+    /// <summary>How many rows ahead, spaced as the data's last two rows are (monthly dates by the calendar). The default is 1, or all the rows of -Data.</summary>
     [Parameter]
     public int? Steps { get; set; }
 

@@ -6,7 +6,7 @@ namespace SmcPS.Cmdlets;
 /// <remarks>
 /// <para>
 /// Each path is a row for each step, with Path, Step, Time, Weight and the variables. A filter's paths share few ancestors
-/// at early steps; Invoke-ParticleSmoother gives varied ones.
+/// at early steps; Invoke-ParticleSmoother gives varied ones, and a Kalman result gives independent, exact draws.
 /// </para>
 /// </remarks>
 /// <example>
@@ -30,6 +30,17 @@ public sealed class GetSmcPathCommand : ResultCmdlet
     [Parameter]
     public PathSampling Sampling { get; set; }
 
-    private protected override void Process() => this.WriteTable(
-        PathTable.Build(ParticleResult, Count ?? (Sampling == PathSampling.Weighted ? null : DefaultCount), Sampling, Control), counters: 2, AsDataFrame);
+    /// <summary>Fixes the paths drawn from a Kalman result. The default is 0. Other results use the seed of their run.</summary>
+    [Parameter]
+    public long? Seed { get; set; }
+
+    private protected override void Process()
+    {
+        if (Seed is not null && Result is not KalmanResult)
+            throw SmcException.Argument($"Seed is for a Kalman result. The paths of a {Result.Method} run follow from its own seed.");
+        SmcData paths = Result is KalmanResult exact
+            ? exact.Paths(Count ?? DefaultCount, Seed ?? 0, Control)
+            : PathTable.Build(ParticleResult, Count ?? (Sampling == PathSampling.Weighted ? null : DefaultCount), Sampling, Control);
+        this.WriteTable(paths, counters: 2, AsDataFrame);
+    }
 }

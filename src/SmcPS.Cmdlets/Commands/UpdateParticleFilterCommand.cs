@@ -18,10 +18,10 @@ namespace SmcPS.Cmdlets;
 /// Filters ninety years, and then ten more.
 /// </example>
 [Cmdlet(VerbsData.Update, "ParticleFilter")]
-[OutputType(typeof(FilterResult))]
+[OutputType(typeof(FilterResult), typeof(KalmanResult))]
 public sealed class UpdateParticleFilterCommand : SmcCmdlet
 {
-    /// <summary>The result to continue, from Invoke-ParticleFilter, an earlier update or Import-SmcResult.</summary>
+    /// <summary>The result to continue, from Invoke-ParticleFilter, Invoke-KalmanFilter, an earlier update or Import-SmcResult.</summary>
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
     [Alias("InputObject")]
     public SmcResult Result { get; set; } = null!;
@@ -38,10 +38,11 @@ public sealed class UpdateParticleFilterCommand : SmcCmdlet
     [Parameter]
     public int? ThreadCount { get; set; }
 
-    private protected override void Process()
+    private protected override void Process() => WriteResult(Result switch
     {
-        FilterResult filter = Result as FilterResult
-            ?? throw SmcException.Unsupported($"Only a result of Invoke-ParticleFilter can be updated, and this one is of {Result.Method}.");
-        WriteResult(filter.Update(ReadData(Data), TableInput.ToNames(Column), ThreadCount, Control));
-    }
+        FilterResult filter => filter.Update(ReadData(Data), TableInput.ToNames(Column), ThreadCount, Control),
+        KalmanResult exact => exact.Update(ReadData(Data), TableInput.ToNames(Column), Control),
+        _ => throw SmcException.Unsupported(
+            $"Only a result of Invoke-ParticleFilter or Invoke-KalmanFilter can be updated, and this one is of {Result.Method}."),
+    });
 }

@@ -22,9 +22,7 @@ public sealed class FilterResult : ParticleResult
     internal FilterResult Update(SmcData rows, IReadOnlyDictionary<string, string>? columns, int? threadCount, RunControl control)
     {
         long start = Stopwatch.GetTimestamp();
-        if (Settings.Steps is not null)
-            throw SmcException.Unsupported($"This filter was run for a fixed number of Steps, so it does not end at its last row. Run it without Steps.");
-        ParticleOptions options = Settings with { ThreadCount = threadCount ?? Settings.ThreadCount };
+        ParticleOptions options = Settings with { Steps = null, ThreadCount = threadCount ?? Settings.ThreadCount };
         options.Validate();
         Problem longer = ProblemExtension.Append(Problem, options, rows, columns, observe: true);
         // Particles from another stream version could not be repeated later, so such a run starts again.

@@ -25,49 +25,101 @@ public sealed record ForecastQuery
 /// <summary>Predicts states and observations past the end of a result's data.</summary>
 public static class Forecast
 {
-    /// <summary>Runs the result's last particles onward. Any other result is first filtered, at its own parameters.</summary>
+    private const int RefilterParticles = 20_000;
+    private const double BytesOfARow = 200;
+
+    /// <summary>
+    /// Carries the result's last state onward. Any other result, such as a fit, is first filtered at its own parameters.
+    /// The forecast is exact for a Kalman result, and for a fit of a linear-Gaussian model.
+    /// </summary>
     public static IReadOnlyList<Estimate> Run(SmcResult result, ForecastQuery? query = null, CancellationToken cancellation = default) =>
         Run(result, query ?? new(), new RunControl(null, cancellation));
 
     internal static IReadOnlyList<Estimate> Run(SmcResult result, ForecastQuery query, RunControl control)
     {
         ArgumentNullException.ThrowIfNull(result);
-        Expect.AtLeast(query.Steps, 1, nameof(query.Steps));
-        ParticleResult start = result as ParticleResult ?? Refilter(result, control);
-        double[] weights = start.FinalWeights("forecasts").Normalised();
+        Expect.Between(query.Steps, 1, Timeline.MostSteps, nameof(query.Steps));
+        CheckedModel? model = result.Model.Structure;
+        string[] names = [.. result.Model.Variables, .. (model?.Observations ?? []).Select(observation => model!.Columns[observation.Column].Name)];
+        MemoryBudget.Require(BytesOfARow * (query.Steps ?? query.Future?.RowCount ?? 1) * (names.Length + 1), "The forecast", "Use fewer Steps.");
+
+        SmcResult start = result is ParticleResult or KalmanResult ? result : Refilter(result, control);
         Problem longer = query.Future is { } future
             ? ProblemExtension.Append(start.Problem, start.Options, future, query.Columns, observe: false)
             : ProblemExtension.AppendEmpty(start.Problem, start.Options, query.Steps ?? 1);
-        int[] steps = [.. Enumerable.Range(start.Problem.Timeline.Count, Math.Max(longer.LastStep - start.Problem.LastStep, 0))
-            .Where(step => longer.Timeline.IsObserved(step) || longer.Timeline.Row(step) < 0).Take(query.Steps ?? int.MaxValue)];
-        if (steps.Length < (query.Steps ?? 1))
-            throw SmcException.Argument($"Steps is {query.Steps ?? 1}, but the coming Data reach only {steps.Length} rows past the result.");
-
-        CheckedModel? model = start.Model.Structure;
-        string[] names = [.. start.Model.Variables, .. (model?.Observations ?? []).Select(observation => model!.Columns[observation.Column].Name)];
+        int[] steps = ReportedSteps(start.Problem, longer, query.Steps);
         var wanted = new EstimateQuery { Steps = steps, Variables = query.Variables, Expressions = query.Expressions, Quantiles = query.Quantiles };
-        var summariser = new Summariser(longer, new(wanted, names, longer.LastStep));
+        var selection = new Selection(wanted, names, longer.LastStep);
+        RequireInputs(longer, selection);
+        return start is KalmanResult exact ? Exactly(exact, longer, selection, control) : ByParticles((ParticleResult)start, longer, selection, control);
+    }
 
-        using WorkerTeam team = start.Settings.TeamFor(weights.Length, names.Length, control);
-        var loop = new ParticleLoop(longer, new(Simulation.FreeRun(longer)), weights.Length, ResamplingRule.Never, team);
+    private static int[] ReportedSteps(Problem past, Problem longer, int? count)
+    {
+        int[] steps = [.. Enumerable.Range(past.Timeline.Count, Math.Max(longer.LastStep - past.LastStep, 0))
+            .Where(step => longer.Timeline.IsObserved(step) || longer.Timeline.Row(step) < 0).Take(count ?? int.MaxValue)];
+        return steps.Length >= (count ?? 1)
+            ? steps
+            : throw SmcException.Argument($"Steps is {count ?? 1}, but the coming Data reach only {steps.Length} rows past the result.");
+    }
+
+    // The binder has checked the transition's inputs. An observation's input may be missing in data, but not in its forecast.
+    private static void RequireInputs(Problem longer, Selection selection)
+    {
+        if (longer.Model.Structure is not { } model || longer.Model.Inputs.Count == 0) return;
+        Node[] observations = Simulation.DrawnObservations(model);
+        foreach (int index in selection.Variables.Where(index => index >= model.States.Count))
+        {
+            var isMissing = new KernelRunner(StepFormula.ReadsMissing(observations[index - model.States.Count]));
+            foreach (int step in selection.Query.Steps.Where(step => isMissing.EvaluateShared(longer, step)[0] != 0))
+            {
+                throw SmcException.BadData(
+                    $"The forecast of '{selection.Names[index]}' at step {step} needs an input. Give the coming rows as Data, with {string.Join(", ", longer.Model.Inputs)}.");
+            }
+        }
+    }
+
+    private static IReadOnlyList<Estimate> Exactly(KalmanResult start, Problem longer, Selection selection, RunControl control)
+    {
+        var run = new KalmanRun(longer, control);
+        run.State.Restore(start.Record.Final);
+        return new GaussianSummariser(longer, selection, Simulation.DrawnObservations(run.Structure.Model)).Summarise(Onward());
+
+        IEnumerable<GaussianState> Onward()
+        {
+            for (int step = start.Problem.LastStep + 1; step <= selection.Query.Steps[^1]; step++)
+            {
+                run.Predict(step);
+                if (selection.Wants(step)) yield return run.State.Save(step);
+            }
+        }
+    }
+
+    private static IReadOnlyList<Estimate> ByParticles(ParticleResult start, Problem longer, Selection selection, RunControl control)
+    {
+        int particles = start.FinalWeights("forecasts").Count, end = selection.Query.Steps[^1];
+        var summariser = new Summariser(longer, selection);
+        using WorkerTeam team = start.Settings.TeamFor(particles, selection.Names.Count, control);
+        var loop = new ParticleLoop(longer, new(Simulation.FreeRun(longer)), particles, ResamplingRule.Never, team);
         LoopState last = start.Record.Final;
-        double[][] state = [.. names.Select((_, i) => i < start.Model.Variables.Count ? last.State[i] : [])];
+        double[][] state = [.. selection.Names.Select((_, i) => i < start.Model.Variables.Count ? last.State[i] : [])];
         loop.Start(longer, RandomPurpose.Forecast.Of(start.Settings.Key), new FilteredClouds(summariser, start.Record.Lineage is { } lines ? new(lines) : null));
         loop.Restore(last with { State = state, ResamplingDue = false, Casualties = null });
-        while (loop.Step < steps[^1])
+        while (loop.Step < end && loop.Casualties is null)
         {
             loop.Advance();
-            control.Report("Forecasting", loop.Step - last.Step, steps[^1] - last.Step);
+            control.Report("Forecasting", loop.Step - last.Step, end - last.Step);
         }
         return loop.Casualties is { } failure
             ? throw SmcException.Argument($"The forecast reached a value that is not a number at step {failure.FirstStep}, from {failure.Cause}.")
             : summariser.Rows;
     }
 
-    private static ParticleResult Refilter(SmcResult result, RunControl control)
+    private static SmcResult Refilter(SmcResult result, RunControl control)
     {
-        const int Particles = 20_000;
-        var options = new FilterOptions { Particles = Particles, Seed = result.Seed ?? 0 }.Continuing(result);
-        return (ParticleResult)options.Run(result.Model, result.Data, control);
+        RunOptions options = LinearGaussian.Try(result.Problem with { Parameters = [.. result.Parameters.Values] }) is null
+            ? new FilterOptions { Particles = RefilterParticles, Seed = result.Seed ?? 0 }
+            : new KalmanOptions();
+        return options.Continuing(result).Run(result.Model, result.Data, control);
     }
 }

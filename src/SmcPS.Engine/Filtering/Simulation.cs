@@ -45,21 +45,32 @@ public static class Simulation
         return new KernelMutation(model.States.Count + model.Observations.Count, step => step == 0 ? 0 : 1, step =>
         {
             var formula = StepFormula.Of(step == 0 ? model.Initial : model.Step);
-            var drawn = new Dictionary<int, Node>();
-            foreach (Observation observation in model.Observations)
-            {
-                Node draw = observation.Law.Draw(model.SiteCount + observation.Column);
-                if (Graph.Indices(Op.Cell, draw).Any(column => !model.Columns[column].IsInput && !drawn.ContainsKey(column)))
-                {
-                    throw SmcException.Unsupported(
-                        $"The observation on line {observation.Law.Position.Line} reads one that is not drawn before it, so it cannot be simulated.");
-                }
-                drawn[observation.Column] = Graph.Rewrite([draw], (node, rebuilt) => node.Op == Op.Cell ? drawn.GetValueOrDefault(node.Index, node) : rebuilt)[0];
-            }
             // An observation whose input is missing cannot be drawn, and must not be taken for a fault.
-            Node[] observed = [.. model.Observations.Select(observation => drawn[observation.Column]).Select(draw => Node.Select(StepFormula.ReadsMissing(draw), 0, draw))];
+            Node[] observed = [.. DrawnObservations(model).Select(draw => Node.Select(StepFormula.ReadsMissing(draw), 0, draw))];
             return new([.. formula.Next, .. Graph.Substitute(observed, formula.Next)], 0);
         });
+    }
+
+    /// <summary>A draw of each observation, over the state. One that reads an earlier observation reads its draw, which is never missing.</summary>
+    internal static Node[] DrawnObservations(CheckedModel model)
+    {
+        var drawn = new Dictionary<int, Node>();
+        foreach (Observation observation in model.Observations)
+        {
+            Node draw = observation.Law.Draw(model.SiteCount + observation.Column);
+            if (Graph.Indices(Op.Cell, draw).Any(column => !model.Columns[column].IsInput && !drawn.ContainsKey(column)))
+            {
+                throw SmcException.Unsupported(
+                    $"The observation on line {observation.Law.Position.Line} reads one that is not drawn before it, so it cannot be simulated.");
+            }
+            drawn[observation.Column] = Graph.Rewrite([draw], (node, rebuilt) => node.Op switch
+            {
+                Op.Cell => drawn.GetValueOrDefault(node.Index, node),
+                Op.IsNaN when node[0].Op == Op.Cell && drawn.ContainsKey(node[0].Index) => 0,
+                _ => rebuilt,
+            })[0];
+        }
+        return [.. model.Observations.Select(observation => drawn[observation.Column])];
     }
 
     private static Problem Bind(SmcModel model, SmcData? data, SimulationOptions options)

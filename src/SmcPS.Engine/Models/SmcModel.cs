@@ -64,6 +64,9 @@ public sealed class SmcModel
         return Named(name.ToLowerInvariant(), source, values);
     }
 
+    /// <summary>A linear-Gaussian model. Its text is written from the matrices, so every method can run it.</summary>
+    public static SmcModel FromMatrices(ModelMatrices matrices) => Named("linear-gaussian", MatrixModelText.Of(matrices), null);
+
     /// <summary>Wraps a model written in code. Methods that read a model's structure refuse it.</summary>
     public static SmcModel FromClass(IParticleModel model, string? name = null)
     {

@@ -68,13 +68,16 @@ public abstract class ParticleResult : SmcResult
     {
         var selection = new Selection(query, Model.Variables, Problem.LastStep);
         EstimateKind kind = query.Kind ?? DefaultKind;
-        if (kind == EstimateKind.Filtered && query.Expressions.Count + query.Quantiles.Count == 0) return KeptEstimates(selection);
+        if (query.Expressions.Count + query.Quantiles.Count == 0 && Kept(kind) is { } moments) return KeptEstimates(selection, moments);
         var summariser = new Summariser(Problem, selection);
         if (kind == EstimateKind.Smoothed) Smooth(summariser, control);
         else if (kind == EstimateKind.Predicted) Repeat(control, new PredictedClouds(Problem, Particles, summariser));
         else FilteredClouds.Summarise(this, summariser, control);
         return summariser.Rows;
     }
+
+    /// <summary>The moments of this kind, if the run kept them.</summary>
+    private protected virtual MomentTable? Kept(EstimateKind kind) => kind == EstimateKind.Filtered ? Record.Moments : null;
 
     /// <summary>Adds the cloud of each step given everything.</summary>
     private protected virtual void Smooth(Summariser summariser, RunControl control)
@@ -87,10 +90,10 @@ public abstract class ParticleResult : SmcResult
         }
     }
 
-    private List<Estimate> KeptEstimates(Selection selection)
+    private List<Estimate> KeptEstimates(Selection selection, MomentTable moments)
     {
         var rows = new List<Estimate>();
-        (MomentTable moments, int width) = (Record.Moments, Model.Variables.Count);
+        int width = Model.Variables.Count;
         for (int step = 0; step * width < moments.Mean.Length; step++)
         {
             foreach (int variable in selection.Wants(step) ? selection.Variables : [])

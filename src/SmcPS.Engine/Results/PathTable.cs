@@ -23,9 +23,7 @@ internal static class PathTable
         (Generation[] tree, Weights weights) = result.Paths(control);
         int paths = count ?? weights.Count;
         if (sampling != PathSampling.Resampled) paths = Math.Min(paths, weights.Count);
-        double rows = (double)paths * tree.Length;
-        if (rows > Array.MaxLength) throw SmcException.Limit($"{paths:N0} paths of {tree.Length:N0} steps are too many rows. Use a smaller Count.");
-        MemoryBudget.Require(8 * rows * (4 + tree[0].State.Length), "The table of paths", "Use a smaller Count.");
+        RequireRoom(paths, tree.Length, tree[0].State.Length);
 
         ulong key = RandomPurpose.Paths.Of(result.Settings.Key);
         Weights chooser = sampling == PathSampling.Resampled ? weights : Weights.FromLog(new double[weights.Count]);
@@ -39,6 +37,13 @@ internal static class PathTable
         }
         double[] logShares = sampling == PathSampling.Weighted ? weights.Log.Span.ToArray().At(chosen) : new double[paths];
         return Trace(result.Problem, tree, chosen, Weights.FromLog(logShares).Normalised());
+    }
+
+    public static void RequireRoom(int paths, int steps, int width)
+    {
+        double rows = (double)paths * steps;
+        if (rows > Array.MaxLength) throw SmcException.Limit($"{paths:N0} paths of {steps:N0} steps are too many rows. Use a smaller Count.");
+        MemoryBudget.Require(8 * rows * (4 + width), "The table of paths", "Use a smaller Count.");
     }
 
     /// <summary>The rows of each chosen particle's path in turn.</summary>

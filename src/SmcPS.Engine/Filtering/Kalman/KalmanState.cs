@@ -27,6 +27,26 @@ internal sealed class KalmanState(int width, bool looksBack = false)
     /// <summary>The columns of S, and then those of any noise that reaches only the rows below the state.</summary>
     public ReadOnlySpan<double[]> Factor => columns.AsSpan(0, used);
 
+    /// <summary>False once the mean or the covariance has overflowed, which after a prediction shows on the diagonal.</summary>
+    public bool IsFinite
+    {
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        get
+        {
+            bool isFinite = true;
+            for (int row = 0; row < width; row++) isFinite &= double.IsFinite(Mean[row]) && double.IsFinite(columns[row][row]);
+            return isFinite;
+        }
+    }
+
+    public GaussianState Save(int step) => new(step, Mean[..width], Array.ConvertAll(columns[..width], column => column[..width]));
+
+    public void Restore(GaussianState saved)
+    {
+        (columns, used) = (Array.ConvertAll(saved.Factor, column => (double[])[.. column]), width);
+        saved.Mean.CopyTo(Mean, 0);
+    }
+
     /// <summary>Takes the state through a step's transition. Step 0 forgets all that came before.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Predict(in LinearStep step, bool isFirst)

@@ -1,0 +1,56 @@
+using System.Runtime.CompilerServices;
+
+namespace SmcPS;
+
+/// <summary>Evaluates expressions over a fixed Latin hypercube sample of a normal state. Only the variables that they read are drawn.</summary>
+internal sealed class GaussianSample
+{
+    private const int Size = 1 << 14;
+    private const ulong Key = 1;
+
+    private readonly KernelRunner runner;
+    private readonly int[] read;
+    private readonly double[][] standard;
+    private readonly Columns points;
+
+    public GaussianSample(IReadOnlyList<Node> expressions, int width)
+    {
+        (runner, read) = (new(expressions), Graph.Indices(Op.State, expressions));
+        (points, Values) = (new(width, Size), new(expressions.Count, Size));
+        double[] strata = [.. Enumerable.Range(0, Size).Select(i => Quantile((i + 0.5) / Size))];
+        var random = new RandomStream(Key);
+        standard = Array.ConvertAll(read, _ =>
+        {
+            double[] shuffled = [.. strata];
+            Array.Sort(Array.ConvertAll(strata, _ => random.NextUniform()), shuffled);
+            return shuffled;
+        });
+    }
+
+    public double[] Weights { get; } = [.. Enumerable.Repeat(1.0 / Size, Size)];
+
+    /// <summary>Each expression's values at the state last evaluated.</summary>
+    public Columns Values { get; }
+
+    /// <summary>A quantile of the standard normal.</summary>
+    public static double Quantile(double probability) => probability switch
+    {
+        0 => double.NegativeInfinity,
+        0.5 => 0,
+        > 0.5 => -Quantile(1 - probability),
+        _ => VectorMath.NormalLogQuantile<Simd128>(ScalarMath.Log(probability)).First,
+    };
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Evaluate(Problem problem, GaussianState state)
+    {
+        double[][] factor = Array.ConvertAll(state.Factor, column => column.At(read));
+        Rotations.Triangulate(factor, read.Length);
+        for (int row = 0; row < read.Length; row++)
+        {
+            points[read[row]].Fill(state.Mean[read[row]]);
+            for (int column = 0; column <= row; column++) Rotations.AddMultiple(points[read[row]], factor[column][row], standard[column]);
+        }
+        runner.RunAll(problem, state.Step, points, Values, Key);
+    }
+}

@@ -1,0 +1,80 @@
+using static SmcPS.Rotations;
+
+namespace SmcPS;
+
+/// <summary>Turns normal states into the rows that a query asks for: exactly for what is linear, and from a fixed sample for the rest.</summary>
+internal sealed class GaussianSummariser
+{
+    private readonly Problem problem;
+    private readonly IReadOnlyList<double> probabilities;
+    private readonly double[] standardQuantiles;
+    private readonly (string Name, Node Value)[] outputs;
+    private readonly Dictionary<Node, int> linear;
+    private readonly Dictionary<Node, int> sampled;
+    private readonly AffineKernel? kernel;
+    private readonly GaussianSample? sample;
+    private readonly List<Estimate> rows = [];
+
+    /// <summary>A summariser whose <see cref="Selection.Names"/> are the state, and then the <paramref name="further"/> expressions of it.</summary>
+    public GaussianSummariser(Problem problem, Selection selection, params IReadOnlyList<Node> further)
+    {
+        (this.problem, probabilities) = (problem, selection.Query.Quantiles);
+        standardQuantiles = [.. probabilities.Select(GaussianSample.Quantile)];
+        CheckedModel model = problem.Model.Structure!;
+        int width = model.States.Count;
+        outputs =
+        [
+            .. selection.Variables.Select(index => (selection.Names[index], index < width ? Node.State(index) : further[index - width])),
+            .. selection.Query.Expressions.Select(text => (text, ModelChecker.CheckExpression(model, text))),
+        ];
+        ILookup<bool, Node> isLinear = outputs.Select(output => output.Value).Where(value => value.Op != Op.State).Distinct()
+            .ToLookup(value => Linearity.Obstacle([value]) is null);
+        (linear, sampled) = (Numbered(isLinear[true]), Numbered(isLinear[false]));
+        if (linear.Count > 0) kernel = new([.. isLinear[true]], width);
+        if (sampled.Count > 0) sample = new([.. isLinear[false]], width);
+    }
+
+    /// <summary>The rows for these states, by step.</summary>
+    public IReadOnlyList<Estimate> Summarise(IEnumerable<GaussianState> states)
+    {
+        foreach (GaussianState state in states)
+        {
+            kernel?.Evaluate(problem, state.Step);
+            sample?.Evaluate(problem, state);
+            foreach ((string name, Node value) in outputs)
+            {
+                rows.Add(value.Op == Op.State ? Exact(state.Step, name, state.Mean[value.Index], state.StdDev(value.Index))
+                    : linear.TryGetValue(value, out int output) ? Combination(state, name, output)
+                    : Sampled(state.Step, name, sample!.Values[sampled[value]]));
+            }
+        }
+        return [.. rows.OrderBy(row => row.Step)];
+    }
+
+    /// <summary>The row for a normal variable.</summary>
+    public Estimate Exact(int step, string name, double mean, double stdDev) => new(step, problem.Timeline.Time(step), name, mean, stdDev, 0)
+    {
+        Probabilities = probabilities,
+        Quantiles = standardQuantiles.Length == 0 ? [] : Array.ConvertAll(standardQuantiles, z => stdDev == 0 ? mean : mean + z * stdDev),
+    };
+
+    private static Dictionary<Node, int> Numbered(IEnumerable<Node> nodes) => nodes.Index().ToDictionary(node => node.Item, node => node.Index);
+
+    private Estimate Combination(GaussianState state, string name, int output)
+    {
+        double[] slopes = kernel!.Slopes[output];
+        double stdDev = state.Factor.Select(column => Dot(slopes, column)).Concat(kernel.Noise[output]).Aggregate(0.0, Length);
+        return Exact(state.Step, name, Dot(slopes, state.Mean) + kernel.Offsets[output], stdDev);
+    }
+
+    // The error is that of independent draws, which a stratified sample does not exceed.
+    private Estimate Sampled(int step, string name, ReadOnlySpan<double> values)
+    {
+        (double mean, double stdDev) = WeightedSample.Moments(values, sample!.Weights);
+        return new(step, problem.Timeline.Time(step), name, mean, stdDev, stdDev / Math.Sqrt(values.Length))
+        {
+            Probabilities = probabilities,
+            Quantiles = WeightedSample.Quantiles(values, sample.Weights, probabilities),
+        };
+    }
+}

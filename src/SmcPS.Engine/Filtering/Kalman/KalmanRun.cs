@@ -1,0 +1,93 @@
+using System.Runtime.CompilerServices;
+
+namespace SmcPS;
+
+/// <summary>What the Kalman filter leaves behind.</summary>
+internal sealed record KalmanOutcome : Outcome
+{
+    /// <summary>What each step added to the log-likelihood.</summary>
+    public required double[] Increments { get; init; }
+
+    /// <summary>The filtered means, at index step * variables + variable.</summary>
+    public required double[] Mean { get; init; }
+
+    public required double[] StdDev { get; init; }
+
+    public required GaussianState Final { get; init; }
+
+    public override SmcResult ToResult(RunRecord run) => new KalmanResult(run, this);
+
+    public override IEnumerable<double[]> Fingerprinted() => [Increments, Mean];
+}
+
+/// <summary>Takes a <see cref="KalmanState"/> through a problem's steps.</summary>
+internal sealed class KalmanRun(Problem problem, RunControl control, bool looksBack = false)
+{
+    private const string Stage = "Kalman filter";
+
+    private LinearStep matrices;
+
+    public LinearGaussian Structure { get; } = LinearGaussian.Of(problem, "The Kalman filter", "Use Invoke-ParticleFilter, whose Bootstrap method takes any model.");
+
+    public KalmanState State { get; } = new(problem.Model.Variables.Count, looksBack);
+
+    /// <summary>Filters all the steps, or those that follow an <paramref name="earlier"/> run.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static KalmanOutcome Record(Problem problem, RunControl control, KalmanOutcome? earlier = null)
+    {
+        var run = new KalmanRun(problem, control);
+        (int width, int count) = (run.State.Width, problem.Timeline.Count);
+        if ((long)count * width > Array.MaxLength) throw SmcException.Limit($"{count:N0} steps of {width:N0} variables are too many to keep.");
+        MemoryBudget.Require(16.0 * count * (width + 1), "Keeping the estimates of every step", "Use fewer steps.");
+        double[] increments = (earlier?.Increments ?? []).Resized(count);
+        double[] mean = (earlier?.Mean ?? []).Resized(count * width), stdDev = (earlier?.StdDev ?? []).Resized(count * width);
+        if (earlier is not null) run.State.Restore(earlier.Final);
+        for (int step = earlier?.Increments.Length ?? 0; step < count; step++)
+        {
+            run.Predict(step);
+            increments[step] = run.Update();
+            run.State.Mean.CopyTo(mean, step * width);
+            for (int variable = 0; variable < width; variable++) stdDev[step * width + variable] = GaussianState.StdDev(run.State.Factor, variable);
+        }
+        return new()
+        {
+            LogLikelihood = increments.Sum(),
+            StandardError = 0,
+            Verdict = Judge(problem, Array.IndexOf(increments, double.NegativeInfinity)),
+            Increments = increments,
+            Mean = mean,
+            StdDev = stdDev,
+            Final = run.State.Save(problem.LastStep),
+        };
+    }
+
+    /// <summary>The distribution at each wanted step given the data before it or, when <paramref name="filtered"/>, up to it.</summary>
+    public IEnumerable<GaussianState> Forward(bool filtered, Predicate<int> wants)
+    {
+        for (int step = 0; step <= problem.LastStep; step++)
+        {
+            Predict(step);
+            if (!filtered && wants(step)) yield return State.Save(step);
+            Update();
+            if (filtered && wants(step)) yield return State.Save(step);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Predict(int step)
+    {
+        control.Report(Stage, step, problem.Timeline.Count);
+        matrices = Structure.At(problem, step);
+        if (!matrices.IsValid) throw Structure.Fault(problem, step);
+        State.Predict(matrices, step == 0);
+        if (!State.IsFinite)
+            throw SmcException.Argument($"The state overflows at {problem.Describe(step)}: the transition grows without bound, and no data hold it back.");
+    }
+
+    /// <summary>Conditions on the step last predicted, and returns what it adds to the log-likelihood.</summary>
+    public double Update() => State.Update(matrices);
+
+    private static Verdict Judge(Problem problem, int impossible) => impossible < 0 ? Verdict.Healthy : new(
+        [$"The model gives the data at {problem.Describe(impossible)} no probability, so the log-likelihood is -Infinity. Give the observation some noise."],
+        [impossible]);
+}

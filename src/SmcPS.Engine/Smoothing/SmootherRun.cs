@@ -1,0 +1,100 @@
+using System.Diagnostics.CodeAnalysis;
+using static System.FormattableString;
+
+namespace SmcPS;
+
+/// <summary>A filter's outcome, with what smoothing added to it.</summary>
+internal sealed record SmootherOutcome : ParticleOutcome
+{
+    public SmootherOutcome()
+    {
+    }
+
+    [SetsRequiredMembers]
+    public SmootherOutcome(ParticleOutcome filter)
+        : base(filter)
+    {
+    }
+
+    public SmootherMethod Method { get; init; }
+
+    public int? Lag { get; init; }
+
+    public MomentTable Smoothed { get; init; } = MomentTable.Empty;
+
+    /// <summary>Each step's effective number of distinct particles.</summary>
+    public double[] SmoothedEss { get; init; } = [];
+
+    /// <summary>The equally weighted paths of backward sampling, by step.</summary>
+    public Generation[]? BackwardPaths { get; init; }
+
+    public override IEnumerable<double[]> Fingerprinted() => [.. base.Fingerprinted(), Smoothed.Mean];
+}
+
+/// <summary>Chooses a smoother, runs the loop with its observer, and judges what comes of it.</summary>
+internal static class SmootherRun
+{
+    private const int DefaultLag = 20;
+    private const int DefaultMoves = 4;
+    private const double FewestDistinct = 10;
+
+    public static SmootherOutcome Record(Problem problem, SmootherOptions options, RunControl control)
+    {
+        List<string> notes = [];
+        SmootherMethod method = options.Method ?? (options.Lag is null ? SmootherMethod.Backward : SmootherMethod.FixedLag);
+        Node? density = method == SmootherMethod.Backward ? Density(problem.Model, options, notes) : null;
+        if (method == SmootherMethod.Backward && density is null) method = SmootherMethod.Genealogy;
+        int? lag = method == SmootherMethod.FixedLag ? options.Lag ?? DefaultLag : null;
+        if (lag != options.Lag) notes.Add(Invariant($"The lag is {lag} steps."));
+
+        var moments = new SmoothedMoments(problem);
+        ForwardClouds? forward = density is null ? null : new(problem, options.Particles);
+        LoopObserver[] observers = forward is not null ? [forward] : lag is { } steps ? [new FixedLagWindow(problem, options.Particles, steps, moments.Add)] : [];
+        ParticleOutcome filter = ParticleRun.Record(problem, options with { Method = method }, control, null, observers);
+        var outcome = new SmootherOutcome(filter) { Method = method, Lag = lag, Notes = [.. filter.Notes, .. notes], SmoothedEss = moments.Ess };
+        if (double.IsNegativeInfinity(filter.LogLikelihood)) return outcome;
+
+        Generation[]? paths = forward is null ? null : BackwardSampler.Draw(problem, options, density!, options.BackwardMoves ?? DefaultMoves, forward, moments, control);
+        foreach (Cloud cloud in filter.History is { } tree ? Ancestry.Clouds(tree, Weights.FromLog(filter.Final.LogWeights).Normalised()) : [])
+        {
+            control.Cancellation.ThrowIfCancellationRequested();
+            moments.Add(cloud);
+        }
+        return outcome with { Smoothed = moments.Table, BackwardPaths = paths, Verdict = Judge(problem, options.Particles, outcome) };
+    }
+
+    // Null when there is none and the user left the method open.
+    private static Node? Density(SmcModel model, SmootherOptions options, List<string> notes)
+    {
+        const string Name = "The Backward smoother";
+        bool wasAskedFor = options.Method is not null || options.BackwardMoves is not null;
+        string cure = wasAskedFor ? "Use the Genealogy or FixedLag method." : "Genealogy is used in its place.";
+        try
+        {
+            CheckedModel structure = model.Structure
+                ?? throw SmcException.Unsupported($"{Name} needs the transition's density, which a class or script blocks do not show. {cure}");
+            return TransitionDensity.Of(structure, structure.Step, Name, cure);
+        }
+        catch (SmcException refusal) when (!wasAskedFor && refusal.Kind == SmcErrorKind.Unsupported)
+        {
+            notes.Add(refusal.Message);
+            return null;
+        }
+    }
+
+    private static Verdict Judge(Problem problem, int particles, SmootherOutcome outcome)
+    {
+        double[] ess = outcome.SmoothedEss;
+        int[] thin = [.. Enumerable.Range(0, ess.Length).Where(step => ess[step] < Math.Min(FewestDistinct, 0.1 * particles)).OrderBy(step => ess[step])];
+        if (thin.Length == 0) return outcome.Verdict;
+        string cure = outcome.Method switch
+        {
+            SmootherMethod.Backward => "more BackwardMoves",
+            SmootherMethod.FixedLag => "a shorter Lag",
+            _ => "the FixedLag method, or Backward if the transition has a density",
+        };
+        string warning = Invariant($"The smoothed estimates of {thin.Length:N0} of {ess.Length:N0} steps rest on too few distinct particles to trust: ")
+            + Invariant($"about {ess[thin[0]]:F1} at {problem.Describe(thin[0])}. Use more particles, or {cure}.");
+        return new([.. outcome.Verdict.Warnings, warning], outcome.Verdict.WorstSteps, outcome.Verdict.SuggestedParticles);
+    }
+}
