@@ -10,7 +10,7 @@ public abstract record RunOptions : ProblemOptions
     }
 
     /// <summary>The one way in to every method: check, bind, compute, and record what was done.</summary>
-    internal SmcResult Run(SmcModel model, SmcData? data, RunControl control)
+    internal virtual SmcResult Run(SmcModel model, SmcData? data, RunControl control)
     {
         long start = Stopwatch.GetTimestamp();
         Validate();

@@ -1,0 +1,35 @@
+namespace SmcPS;
+
+/// <summary>The likelihoods that need no particles.</summary>
+internal static class ExactLikelihood
+{
+    /// <summary>Makes a likelihood for each thread; null unless the model is static.</summary>
+    public static Func<IPointLikelihood>? OfStaticModel(ParameterSpace space, CancellationToken cancellation)
+    {
+        if (!StaticLikelihood.Suits(space.Problem.Model.Structure!)) return null;
+        var likelihood = new StaticLikelihood(space);
+        return () => new RowSum(space, new(likelihood, cancellation));
+    }
+
+    /// <summary>Makes a likelihood for each thread; null unless the model is linear and Gaussian.</summary>
+    public static Func<IPointLikelihood>? OfLinearModel(Problem problem, CancellationToken cancellation) =>
+        KalmanLikelihood.TryFor(problem.Model) is null ? null : () => new Kalman(problem, KalmanLikelihood.TryFor(problem.Model)!, cancellation);
+
+    private static double FiniteOrZero(double logLikelihood) => double.IsFinite(logLikelihood) ? logLikelihood : double.NegativeInfinity;
+
+    private sealed class RowSum(ParameterSpace space, StaticLikelihood.Evaluator evaluator) : IPointLikelihood
+    {
+        private readonly Columns point = new(space.Dimension, 1);
+
+        public double At(double[] parameters, ulong key)
+        {
+            for (int i = 0; i < space.Dimension; i++) point[i][0] = parameters[space.Free[i]];
+            return FiniteOrZero(evaluator.Evaluate(point, 1)[0]);
+        }
+    }
+
+    private sealed class Kalman(Problem problem, KalmanLikelihood likelihood, CancellationToken cancellation) : IPointLikelihood
+    {
+        public double At(double[] parameters, ulong key) => FiniteOrZero(likelihood.Of(problem with { Parameters = parameters }, cancellation));
+    }
+}

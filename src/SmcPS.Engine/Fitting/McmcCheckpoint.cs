@@ -1,0 +1,160 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+
+namespace SmcPS;
+
+/// <summary>The file from which a run of particle MCMC resumes. docs/fitting.md describes its format.</summary>
+internal sealed class McmcCheckpoint(string path, Problem problem, McmcOptions options)
+{
+    private const int Version = 1;
+    private const int HashLength = SHA256.HashSizeInBytes;
+    private const int HeaderLength = 24 + 3 * HashLength;
+
+    // Writing may take at most this share of the run's time.
+    private const double LargestOverhead = 0.02;
+    private static readonly TimeSpan ShortestInterval = TimeSpan.FromSeconds(1);
+
+    private readonly (string What, byte[] Hash)[] identity =
+    [
+        ("another model, or other parameter values", Hash(writer => DescribeModel(writer, problem))),
+        ("other data", Hash(writer => DescribeData(writer, problem))),
+        ("other settings", Hash(writer => DescribeSettings(writer, options))),
+    ];
+
+    private long writtenAt = Stopwatch.GetTimestamp();
+    private TimeSpan interval = ShortestInterval;
+
+    public bool IsDue => Stopwatch.GetElapsedTime(writtenAt) > interval;
+
+    private static ReadOnlySpan<byte> Magic => "SMCPSCKP"u8;
+
+    /// <summary>The seed of the run that wrote a checkpoint; null when there is no file.</summary>
+    public static long? SeedIn(string? path) => path is null ? null : Open(path, reader => reader.ReadInt64());
+
+    /// <summary>Hands the chains' state to <paramref name="read"/>, unless there is no file yet.</summary>
+    public bool TryRead(Action<BinaryReader> read) => Open(path, reader =>
+    {
+        long seed = reader.ReadInt64();
+        foreach ((string what, byte[] hash) in identity)
+            if (!reader.ReadBytes(HashLength).AsSpan().SequenceEqual(hash)) throw Refusal(path, $"is of a run with {what}");
+        if (seed != options.Seed) throw Refusal(path, FormattableString.Invariant($"is of a run with other settings: its Seed is {seed}"));
+        read(reader);
+        return reader.BaseStream.Position == reader.BaseStream.Length - HashLength ? true : throw new InvalidDataException();
+    }) is not null;
+
+    /// <summary>Replaces the file in one move, so that a kill at any moment leaves a whole checkpoint.</summary>
+    public void Write(Action<BinaryWriter> write)
+    {
+        long start = Stopwatch.GetTimestamp();
+        string temporary = path + ".partial";
+        try
+        {
+            using (var file = new FileStream(temporary, FileMode.Create, FileAccess.ReadWrite, FileShare.None))
+            {
+                using var writer = new BinaryWriter(file);
+                writer.Write(Magic);
+                writer.Write(Version);
+                writer.Write(RunRecord.CurrentStreamVersion);
+                writer.Write(options.Seed!.Value);
+                foreach ((_, byte[] hash) in identity) writer.Write(hash);
+                write(writer);
+                writer.Write(HashOfStart(file, file.Length));
+                file.Flush(flushToDisk: true);
+            }
+            File.Move(temporary, path, overwrite: true);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new SmcException(SmcErrorKind.Unavailable, $"The checkpoint '{path}' cannot be written: {error.Message}", error);
+        }
+        TimeSpan affordable = Stopwatch.GetElapsedTime(start) / LargestOverhead;
+        (writtenAt, interval) = (Stopwatch.GetTimestamp(), affordable > ShortestInterval ? affordable : ShortestInterval);
+    }
+
+    private static T? Open<T>(string path, Func<BinaryReader, T> read)
+        where T : struct
+    {
+        if (Directory.Exists(path)) throw SmcException.Argument($"Checkpoint must be the path of a file, and '{path}' is a folder.");
+        if (!File.Exists(path)) return null;
+        // A pipe or a device has no length either, and opening one could block.
+        if (new FileInfo(path).Length == 0) throw Refusal(path, "is empty");
+        try
+        {
+            using var reader = new BinaryReader(File.OpenRead(path));
+            Verify(path, reader);
+            return read(reader);
+        }
+        catch (Exception error) when (error is EndOfStreamException or InvalidDataException)
+        {
+            throw Refusal(path, "is cut short or corrupt");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new SmcException(SmcErrorKind.Unavailable, $"The checkpoint '{path}' cannot be read: {error.Message}", error);
+        }
+    }
+
+    /// <summary>Checks the file as a whole, and leaves the reader at the seed.</summary>
+    private static void Verify(string path, BinaryReader reader)
+    {
+        Stream file = reader.BaseStream;
+        if (!Magic.StartsWith(reader.ReadBytes(Magic.Length))) throw Refusal(path, "is not a checkpoint of particle MCMC");
+        (int version, int streamVersion, long afterVersions) = (reader.ReadInt32(), reader.ReadInt32(), file.Position);
+        if (file.Length < HeaderLength + HashLength || !HashOfStart(file, file.Length - HashLength).AsSpan().SequenceEqual(reader.ReadBytes(HashLength)))
+            throw new InvalidDataException();
+        if (version != Version || streamVersion != RunRecord.CurrentStreamVersion) throw Refusal(path, "was written by another version of SmcPS");
+        file.Position = afterVersions;
+    }
+
+    private static SmcException Refusal(string path, string fault) =>
+        SmcException.BadData($"The checkpoint '{path}' {fault}. It was left as it is: delete it to start afresh, or give another path.");
+
+    private static byte[] HashOfStart(Stream file, long length)
+    {
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        byte[] buffer = new byte[1 << 16];
+        for (file.Position = 0; length > 0; length -= buffer.Length)
+        {
+            Span<byte> part = buffer.AsSpan(0, (int)Math.Min(length, buffer.Length));
+            file.ReadExactly(part);
+            hash.AppendData(part);
+        }
+        return hash.GetHashAndReset();
+    }
+
+    private static byte[] Hash(Action<BinaryWriter> describe)
+    {
+        using var hash = SHA256.Create();
+        using (var writer = new BinaryWriter(new BufferedStream(new CryptoStream(Stream.Null, hash, CryptoStreamMode.Write)))) describe(writer);
+        return hash.Hash!;
+    }
+
+    private static void DescribeModel(BinaryWriter writer, Problem problem)
+    {
+        writer.Write(problem.Model.Source!.ReplaceLineEndings("\n"));
+        writer.WriteNumbers([.. problem.Model.Structure!.Constants.Values, .. problem.Parameters]);
+    }
+
+    private static void DescribeData(BinaryWriter writer, Problem problem)
+    {
+        // Processors differ in the bits of a NaN.
+        foreach (double[] column in problem.Cells) writer.WriteNumbers(Array.ConvertAll(column, cell => double.IsNaN(cell) ? double.NaN : cell));
+        for (int step = 0; step <= problem.LastStep; step++)
+            writer.WriteNumbers([problem.Timeline.Time(step), problem.Timeline.Dt(step), problem.Timeline.Row(step)]);
+    }
+
+    private static void DescribeSettings(BinaryWriter writer, McmcOptions options)
+    {
+        writer.WriteNumbers([options.Iterations, options.WarmupLength, options.Chains, options.Particles ?? 0, options.Replicate]);
+        foreach (string name in options.Fixed.Distinct().Order(StringComparer.Ordinal).Prepend(options.Method.ToString())) writer.Write(name);
+    }
+}
+
+/// <summary>Runs of numbers in a binary file, with no length: the reader must know it.</summary>
+internal static class BinaryNumbers
+{
+    public static void WriteNumbers(this BinaryWriter writer, ReadOnlySpan<double> numbers) => writer.Write(MemoryMarshal.AsBytes(numbers));
+
+    public static void ReadNumbers(this BinaryReader reader, Span<double> numbers) => reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(numbers));
+}

@@ -1,0 +1,59 @@
+namespace SmcPS;
+
+/// <summary>The settings of <see cref="ParticleMcmc"/>.</summary>
+public sealed record McmcOptions : FitOptions
+{
+    private const int MostIterations = 100_000_000;
+    private const int MostChains = 1000;
+
+    /// <summary>The draws that each chain keeps after its warm-up. The default is 2,000.</summary>
+    public int Iterations { get; init; } = 2000;
+
+    /// <summary>The number of chains. The default is 4.</summary>
+    public int Chains { get; init; } = 4;
+
+    /// <summary>The iterations that each chain first spends on adapting. The default is half of <see cref="Iterations"/>, from 200 to 1,000.</summary>
+    public int? Warmup { get; init; }
+
+    /// <summary>The particles of each filter. By default they are chosen to give the log-likelihood a standard deviation of about 1.</summary>
+    public int? Particles { get; init; }
+
+    /// <summary>The filter that estimates the likelihood: Bootstrap (the default), Guided, Optimal or Auxiliary.</summary>
+    public FilterMethod Method { get; init; }
+
+    /// <summary>A file in which the run keeps its progress, and from which it resumes. It changes no result, and results do not record it.</summary>
+    public string? Checkpoint { get; init; }
+
+    internal int WarmupLength => Warmup ?? Math.Clamp(Iterations / 2, 200, 1000);
+
+    internal override SmcResult Run(SmcModel model, SmcData? data, RunControl control)
+    {
+        SmcResult result = base.Run(model, data, control);
+        return result.Outcome.ToResult(result.Run with { Options = (McmcOptions)result.Options with { Checkpoint = null } });
+    }
+
+    internal override Outcome Compute(Problem problem, RunControl control)
+    {
+        using var run = new McmcRun(problem, this, control);
+        return run.Finish();
+    }
+
+    internal override RunOptions Settled() => Seed is null && McmcCheckpoint.SeedIn(Checkpoint) is { } seed ? this with { Seed = seed } : base.Settled();
+
+    internal override void Validate()
+    {
+        base.Validate();
+        Expect.Between(Iterations, 1, MostIterations, nameof(Iterations));
+        Expect.Between(Chains, 1, MostChains, nameof(Chains));
+        Expect.Between(Warmup, 0, MostIterations, nameof(Warmup));
+        Expect.Between(Particles, 1, ParticleLoop.MostParticles, nameof(Particles));
+        Expect.Defined(Method, nameof(Method));
+        if (Method is FilterMethod.Twisted or FilterMethod.Block)
+        {
+            string fault = Method == FilterMethod.Block ? "its likelihood is biased" : "it is solved for one set of parameters";
+            throw SmcException.Unsupported($"Particle MCMC cannot use the {Method} filter, since {fault}. Use Bootstrap, Guided, Optimal or Auxiliary.");
+        }
+        if (Checkpoint is not null && (string.IsNullOrWhiteSpace(Checkpoint) || Checkpoint.Contains('\0')))
+            throw SmcException.Argument($"Checkpoint must be the path of a file.");
+    }
+}

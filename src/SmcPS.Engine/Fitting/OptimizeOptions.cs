@@ -1,0 +1,52 @@
+namespace SmcPS;
+
+/// <summary>How the maximum of the likelihood is found.</summary>
+public enum OptimizeMethod
+{
+    /// <summary>Exactly for a static or a linear-Gaussian model, and otherwise by IF2.</summary>
+    Auto,
+
+    /// <summary>Iterated filtering, which needs only draws from the model's transition.</summary>
+    IF2,
+
+    /// <summary>Exactly, through the Kalman filter. The model must be linear and Gaussian.</summary>
+    Kalman,
+}
+
+/// <summary>The settings of <see cref="MaximumLikelihood"/>.</summary>
+public sealed record OptimizeOptions : FitOptions
+{
+    private const int MostIterations = 1_000_000;
+    private const int MostStarts = 1000;
+
+    /// <summary>The method. By default it is exact where the model allows.</summary>
+    public OptimizeMethod Method { get; init; }
+
+    /// <summary>The passes of IF2 through the data (100 by default), or the most steps of an exact search (1,000 by default).</summary>
+    public int? Iterations { get; init; }
+
+    /// <summary>The number of searches. The first starts at the parameters' values, and the others around them. The default is 4.</summary>
+    public int Starts { get; init; } = 4;
+
+    /// <summary>The particles of IF2. The default is 2,000.</summary>
+    public int Particles { get; init; } = 2000;
+
+    /// <summary>The lowest and the highest value of parameters, either of which may be infinite. They replace a prior's range.</summary>
+    public IReadOnlyDictionary<string, double[]>? Bounds { get; init; }
+
+    internal override Outcome Compute(Problem problem, RunControl control) => OptimizeRun.Compute(problem, this, control);
+
+    internal override void Validate()
+    {
+        base.Validate();
+        Expect.Defined(Method, nameof(Method));
+        Expect.Between(Iterations, 1, MostIterations, nameof(Iterations));
+        Expect.Between(Starts, 1, MostStarts, nameof(Starts));
+        Expect.Between(Particles, 2, ParticleLoop.MostParticles / IteratedFit.ScoringFactor, nameof(Particles));
+        foreach ((string name, double[] ends) in Bounds ?? new Dictionary<string, double[]>())
+        {
+            if (ends is not [double low, double high] || !(low < high))
+                throw SmcException.Argument($"The bound of '{name}' must be two numbers, the lower first, as in @{{ {name} = 0, 10 }}.");
+        }
+    }
+}

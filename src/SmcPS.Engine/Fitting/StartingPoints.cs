@@ -1,0 +1,47 @@
+namespace SmcPS;
+
+/// <summary>Where chains and searches begin: the first at the parameters' own values, and the others scattered around them.</summary>
+internal static class StartingPoints
+{
+    private const int AttemptsAtTheStart = 10;
+    private const int Attempts = 30;
+    private const double Shrinkage = 0.8;
+
+    // A scattered start may be this much less likely than the given one, which keeps a vague prior from throwing it out of reach.
+    private const double LargestDrop = 200;
+
+    /// <summary>The coordinates of each start, with its log-likelihood, which is finite.</summary>
+    public static (double[] Coordinates, double LogLikelihood)[] Choose(ParameterSpace space, IPointLikelihood likelihood, int count, ulong key, RunControl control)
+    {
+        var map = new PointMap(space);
+        double[] given = space.Start(), spreads = space.Spreads(), parameters = map.At(given).Parameters;
+        long evaluations = 0;
+        double atGiven = Enumerable.Range(0, AttemptsAtTheStart).Select(_ => Evaluate(given)).FirstOrDefault(double.IsFinite, double.NegativeInfinity);
+        if (!double.IsFinite(atGiven))
+        {
+            string cure = likelihood is FilterLikelihood ? ", or use more particles" : "";
+            throw SmcException.Argument(
+                $"The start ({space.Describe(parameters)}) has zero likelihood: {FilterLikelihood.ExplainZero(space.Problem, parameters, control)}. Give another start with -Parameter{cure}.");
+        }
+        var random = new RandomStream(key);
+        return [(given, atGiven), .. Enumerable.Range(1, count - 1).Select(_ => Scatter())];
+
+        double Evaluate(double[] coordinates)
+        {
+            control.Cancellation.ThrowIfCancellationRequested();
+            return likelihood.At(map.At(coordinates).Parameters, RandomLanes.Key(key, evaluations++));
+        }
+
+        (double[], double) Scatter()
+        {
+            double reach = 1;
+            for (int attempt = 0; attempt < Attempts; attempt++, reach *= Shrinkage)
+            {
+                double[] coordinates = [.. given.Select((value, i) => value + reach * spreads[i] * random.NextNormal())];
+                bool isAllowed = double.IsFinite(map.At(coordinates).LogPrior) || !double.IsFinite(map.At(given).LogPrior);
+                if (isAllowed && Evaluate(coordinates) is var value && value > atGiven - LargestDrop) return (coordinates, value);
+            }
+            return (given, atGiven);
+        }
+    }
+}

@@ -1,0 +1,41 @@
+namespace SmcPS;
+
+/// <summary>What every method that learns parameters leaves behind.</summary>
+internal abstract record FitOutcome : Outcome
+{
+    /// <summary>The indices of the parameters that were fitted, ascending.</summary>
+    public required int[] Free { get; init; }
+
+    /// <summary>The value that stands for each of the model's parameters, fixed ones included.</summary>
+    public required double[] Point { get; init; }
+}
+
+/// <summary>The result of a method that learns parameters. Its estimates are of those that were not fixed.</summary>
+public abstract class FitResult : SmcResult
+{
+    private protected FitResult(RunRecord run, FitOutcome outcome)
+        : base(run, outcome)
+    {
+    }
+
+    /// <summary>The posterior means or the maximum, with the fixed values. A discrete parameter has its most probable value.</summary>
+    public override IReadOnlyDictionary<string, double> Parameters => ByName(Fit.Point);
+
+    /// <summary>The names of the parameters that were fitted.</summary>
+    public IReadOnlyList<string> FreeParameters => field ??= Model.Parameters.Keys.ToArray().At(Fit.Free);
+
+    internal FitOutcome Fit => (FitOutcome)Outcome;
+
+    /// <summary>Expressions of the parameters, with the free ones as state variables in their order.</summary>
+    private protected Node[] OverFreeParameters(Node[] expressions) => Graph.Rewrite(expressions, (node, rebuilt) => node.Op switch
+    {
+        Op.State => throw SmcException.Unsupported(
+            $"A fit's estimates are of its parameters, and '{Model.Variables[node.Index]}' is a state. Pipe the fit to Invoke-ParticleFilter first."),
+        Op.Parameter when Array.IndexOf(Fit.Free, node.Index) is >= 0 and int column => Node.State(column),
+        _ => rebuilt,
+    });
+
+    /// <summary>A table of the <paramref name="labels"/> and then a column for each free parameter.</summary>
+    private protected SmcData Table(string[] labels, double[][] columns) =>
+        SmcData.FromOwnedColumns(ColumnNames.Distinct([.. labels, .. FreeParameters], labels.Length), columns);
+}

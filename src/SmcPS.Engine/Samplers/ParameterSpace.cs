@@ -1,0 +1,156 @@
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>The parameters that a fit may change, as coordinates that range over the whole line, with their priors on that scale.</summary>
+internal sealed class ParameterSpace
+{
+    public const int MostDimensions = 1000;
+
+    // How far inside its range a start that lies on an end is put, on a log or logit scale.
+    private const double EdgeCoordinate = 5;
+
+    private readonly ParameterScale[] scales;
+
+    /// <summary>A space whose free parameters have the ranges that <paramref name="scaleOf"/> gives for their indices.</summary>
+    public ParameterSpace(Problem problem, IReadOnlyList<string> held, Func<int, ParameterScale> scaleOf)
+    {
+        Problem = problem;
+        string[] names = [.. problem.Model.Parameters.Keys];
+        if (held.FirstOrDefault(name => !names.Contains(name)) is { } unknown)
+            throw SmcException.Argument($"Fixed names '{unknown}', which is not a parameter of the model.{Suggestion.For(unknown, names)}");
+        Free = [.. Enumerable.Range(0, names.Length).Where(index => !held.Contains(names[index]))];
+        if (Free.Length == 0) throw SmcException.Argument($"There is nothing to fit: the model has no param that is not Fixed.");
+        if (Free.Length > MostDimensions) throw SmcException.Limit($"The model has {Free.Length:N0} parameters to fit, and the limit is {MostDimensions:N0}.");
+        Names = names.At(Free);
+        Node[] symbols = WithFree(Parameter);
+        scales = [.. Free.Select(index => scaleOf(index).Given(symbols))];
+    }
+
+    public Problem Problem { get; }
+
+    /// <summary>The index among the model's parameters of each coordinate.</summary>
+    public int[] Free { get; }
+
+    public string[] Names { get; }
+
+    public int Dimension => Free.Length;
+
+    public IReadOnlyList<ParameterScale> Scales => scales;
+
+    /// <summary>Evaluates <see cref="Values"/> and then the log prior at one point, for <see cref="PointMap"/>.</summary>
+    public Kernel PointKernel => field ??= KernelCompiler.Compile([.. Values(Leaves(Parameter)), LogPrior(Leaves(Parameter))]);
+
+    /// <summary>The space of a Bayesian <paramref name="method"/>, in which every free parameter has a prior.</summary>
+    public static ParameterSpace OfPriors(Problem problem, IReadOnlyList<string> held, string method)
+    {
+        IReadOnlyList<ParameterDeclaration> declared = problem.Model.StructureFor(method).Parameters;
+        return new(problem, held, index => declared[index].Prior is { } prior ? ScaleOf(prior) : throw WithoutPrior(index));
+
+        SmcException WithoutPrior(int index)
+        {
+            (string name, double value, _, SourcePosition place) = declared[index];
+            string all = string.Join(", ", declared.Where(other => other.Prior is null && !held.Contains(other.Name)).Select(other => other.Name));
+            return SmcException.Argument(
+                $"{method} needs a prior for the parameter '{name}' (line {place.Line}). Write one, as in 'param {name} = {value} ~ ...', or hold what has none at its value with -Fixed {all}.");
+        }
+    }
+
+    public static ParameterScale ScaleOf(Law prior)
+    {
+        (Node low, Node high) = prior.Distribution.Support(prior.Arguments);
+        return new(low, high, prior.Distribution.IsDiscrete);
+    }
+
+    /// <summary>The roots with each parameter replaced by its expression.</summary>
+    public static Node[] Substitute(IReadOnlyList<Node> roots, IReadOnlyList<Node> parameters) =>
+        Graph.Rewrite(roots, (node, rebuilt) => node.Op == Op.Parameter ? parameters[node.Index] : rebuilt);
+
+    /// <summary>A leaf for each coordinate.</summary>
+    public Node[] Leaves(Func<int, Node> leaf) => [.. Enumerable.Range(0, Dimension).Select(leaf)];
+
+    /// <summary>Every parameter: the free ones as <paramref name="free"/> gives them in order, and the fixed ones as constants.</summary>
+    public Node[] With(Node[] free) => WithFree(index => free[Array.IndexOf(Free, index)]);
+
+    /// <summary>The value of every parameter, fixed ones included, at these coordinates.</summary>
+    public Node[] Values(IReadOnlyList<Node> coordinates)
+    {
+        Node[] values = WithFree(Parameter);
+        for (int i = 0; i < Dimension; i++) values[Free[i]] = scales[i].Given(values).Value(coordinates[i]);
+        return values;
+    }
+
+    /// <summary>The log density of the coordinates under the priors; -Infinity wherever it is not a finite number.</summary>
+    public Node LogPrior(IReadOnlyList<Node> coordinates)
+    {
+        Node[] values = Values(coordinates);
+        Node total = Sum(Leaves(i => PriorOf(i, values) is { } prior
+            ? prior.LogDensity(values[Free[i]]) + scales[i].Given(values).LogJacobian(coordinates[i])
+            : 0));
+        return Select(total < double.PositiveInfinity, total, double.NegativeInfinity);
+    }
+
+    /// <summary>The coordinates of a draw from the priors.</summary>
+    public Node[] Draw()
+    {
+        Node[] values = WithFree(Parameter), coordinates = new Node[Dimension];
+        for (int i = 0; i < Dimension; i++)
+        {
+            ParameterScale scale = scales[i].Given(values);
+            Node draw = PriorOf(i, values)!.Draw(i);
+            coordinates[i] = scale.IsDiscrete ? draw + (RandomDraws.Uniform(Dimension + i) - 0.5) : scale.Coordinate(draw);
+            values[Free[i]] = scale.Value(coordinates[i]);
+        }
+        return coordinates;
+    }
+
+    /// <summary>The coordinates of the problem's own parameters, where a search starts.</summary>
+    public double[] Start() => [.. Enumerable.Range(0, Dimension).Select(i =>
+    {
+        ParameterScale scale = scales[i].Given(Given());
+        (double value, double low, double high) = (Problem.Parameters[Free[i]], scale.Low.Value, scale.High.Value);
+        if (!(value >= low && value <= high && double.IsFinite(value)))
+            throw SmcException.Argument($"'{Names[i]}' starts at {value}, outside its range of {low} to {high}. Give another start with -Parameter.");
+        if (!scale.IsCurved || (value > low && value < high)) return scale.Coordinate(value).Value;
+        return scale.HasLow && scale.HasHigh ? (value == low ? -EdgeCoordinate : EdgeCoordinate) : ScalarMath.Log(NaturalSpread(i)) - EdgeCoordinate;
+    })];
+
+    /// <summary>For each coordinate, a distance over which it is worth looking before anything is known of the likelihood.</summary>
+    public double[] Spreads() => [.. Enumerable.Range(0, Dimension).Select(i => scales[i].IsCurved ? 1 : NaturalSpread(i))];
+
+    /// <summary>The free parameters' values for a message.</summary>
+    public string Describe(double[] parameters) =>
+        string.Join(", ", Names.Select((name, i) => FormattableString.Invariant($"{name} = {parameters[Free[i]]:G6}")));
+
+    private double NaturalSpread(int coordinate)
+    {
+        double spread = PriorOf(coordinate, Given()) is { } prior
+            ? prior.Distribution.Bulk(prior.Arguments).Spread.Value
+            : Math.Abs(Problem.Parameters[Free[coordinate]]) / 2;
+        return spread > 0 && double.IsFinite(spread) ? spread : 1;
+    }
+
+    private Law? PriorOf(int coordinate, Node[] values) =>
+        Problem.Model.Structure!.Parameters[Free[coordinate]].Prior is { } prior ? prior with { Arguments = Substitute(prior.Arguments, values) } : null;
+
+    private Node[] Given() => Array.ConvertAll(Problem.Parameters, Constant);
+
+    private Node[] WithFree(Func<int, Node> valueOf)
+    {
+        Node[] values = Given();
+        foreach (int index in Free) values[index] = valueOf(index);
+        return values;
+    }
+}
+
+/// <summary>Turns the coordinates of one point into parameters. One thread at a time may use it.</summary>
+internal sealed class PointMap(ParameterSpace space)
+{
+    private readonly KernelRunner runner = new(space.PointKernel);
+
+    public (double[] Parameters, double LogPrior) At(double[] coordinates)
+    {
+        double[] outputs = runner.EvaluateShared(space.Problem with { Parameters = coordinates }, 0);
+        return (outputs[..^1], outputs[^1]);
+    }
+}

@@ -1,0 +1,63 @@
+namespace SmcPS;
+
+/// <summary>A fit that is a sample of the parameters' posterior.</summary>
+public abstract class PosteriorResult : FitResult
+{
+    private protected PosteriorResult(RunRecord run, FitOutcome outcome)
+        : base(run, outcome)
+    {
+    }
+
+    /// <summary>The draws of each free parameter, with their weights.</summary>
+    internal abstract Cloud Sample { get; }
+
+    /// <summary>The draws, as a table with the columns Chain, Draw, Weight, LogLikelihood and one for each free parameter.</summary>
+    /// <param name="count">How many draws; by default as many as there are.</param>
+    /// <param name="sampling">How to choose them. By default they are chosen by weight, so that they count equally.</param>
+    public SmcData GetDraws(int? count = null, PathSampling sampling = PathSampling.Resampled)
+    {
+        Expect.AtLeast(count, 1, "Count");
+        Expect.Defined(sampling, "Sampling");
+        Cloud sample = Sample;
+        int available = sample.Weights.Length, rows = sampling == PathSampling.Resampled ? count ?? available : Math.Min(count ?? available, available);
+        MemoryBudget.Require(8.0 * rows * (sample.State.Length + 6), "The table of draws", "Use a smaller Count.");
+        Expect.Between(rows, 1, ParticleLoop.MostParticles, "Count");
+
+        double[] logWeights = Array.ConvertAll(sample.Weights, ScalarMath.Log);
+        bool byWeight = sampling == PathSampling.Resampled && Array.Exists(logWeights, weight => weight != logWeights[0]);
+        int[] chosen = byWeight
+            ? Resampler.Choose(Weights.FromLog(logWeights), rows, RandomPurpose.Paths.Of(((FitOptions)Options).Key))
+            : [.. Enumerable.Range(0, rows).Select(row => (int)((row + 0.5) * available / rows))];
+        double[] weights = Weights.FromLog(sampling == PathSampling.Weighted ? logWeights.At(chosen) : new double[rows]).Normalised();
+        (int[] chains, double[] logLikelihoods) = Provenance();
+        double[] places = new double[available];
+        for (int draw = 1; draw < available; draw++) places[draw] = chains[draw] == chains[draw - 1] ? places[draw - 1] + 1 : 0;
+        return Table(
+            ["Chain", "Draw", "Weight", "LogLikelihood"],
+            [[.. chains.At(chosen).Select(chain => (double)chain)], places.At(chosen), weights, logLikelihoods.At(chosen),
+                .. sample.State.Select(values => values.At(chosen))]);
+    }
+
+    /// <summary>Every parameter's value: a free one's posterior mean, or its most probable value when only whole numbers are valid.</summary>
+    internal static double[] PointOf(Problem problem, int[] free, double[][] draws, double[] weights)
+    {
+        double[] point = [.. problem.Parameters];
+        for (int i = 0; i < free.Length; i++)
+        {
+            point[free[i]] = problem.Model.Structure!.Parameters[free[i]].Prior!.Distribution.IsDiscrete
+                ? draws[i].Zip(weights).GroupBy(draw => draw.First).MaxBy(value => value.Sum(draw => draw.Second))!.Key
+                : WeightedSample.Moments(draws[i], weights).Mean;
+        }
+        return point;
+    }
+
+    internal override IReadOnlyList<Estimate> Estimates(EstimateQuery query, RunControl control)
+    {
+        var summariser = new Summariser(Problem, new(query, FreeParameters, 0), OverFreeParameters);
+        summariser.Add(Sample);
+        return summariser.Rows;
+    }
+
+    /// <summary>The chain that made each draw of <see cref="Sample"/>, and the draw's log-likelihood.</summary>
+    private protected abstract (int[] Chains, double[] LogLikelihoods) Provenance();
+}

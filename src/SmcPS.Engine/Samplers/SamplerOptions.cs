@@ -1,0 +1,44 @@
+namespace SmcPS;
+
+/// <summary>How a sampler travels from the prior to the posterior.</summary>
+public enum SamplerMethod
+{
+    /// <summary>Adaptive tempering, with resampling and waste-free moves. The more accurate for its time.</summary>
+    Tempering,
+
+    /// <summary>Annealed importance sampling: no resampling, and a schedule fixed by a pilot run, so that the evidence is unbiased.</summary>
+    Annealing,
+}
+
+/// <summary>The settings of <see cref="SmcSampler"/>.</summary>
+public sealed record SamplerOptions : FitOptions
+{
+    /// <summary>The method. The default is tempering.</summary>
+    public SamplerMethod Method { get; init; }
+
+    /// <summary>The number of particles. The default is 10,000 for tempering and 2,000 for annealing.</summary>
+    public int? Particles { get; init; }
+
+    /// <summary>The share of the ESS that each stage keeps, or for annealing that the whole run aims to keep. The default is 0.5.</summary>
+    public double? EssTarget { get; init; }
+
+    /// <summary>In place of <see cref="EssTarget"/>: the Kullback-Leibler divergence, in nats, that each stage or the whole annealing spans.</summary>
+    public double? KLTarget { get; init; }
+
+    internal int ParticleCount => Particles ?? (Method == SamplerMethod.Tempering ? 10_000 : 2000);
+
+    // The entropy ESS is N exp(-KL).
+    internal StageTarget Target => KLTarget is { } divergence ? new(EssKind.Entropy, ScalarMath.Exp(-divergence)) : new(EssKind.Quadratic, EssTarget ?? 0.5);
+
+    internal override Outcome Compute(Problem problem, RunControl control) => SamplerRun.Compute(problem, this, control);
+
+    internal override void Validate()
+    {
+        base.Validate();
+        Expect.Defined(Method, nameof(Method));
+        Expect.Between(Particles, 2, ParticleLoop.MostParticles, nameof(Particles));
+        Expect.Between(EssTarget, 0.01, 0.999, nameof(EssTarget));
+        Expect.Between(KLTarget, 0.001, 5, nameof(KLTarget));
+        if (EssTarget is not null && KLTarget is not null) throw SmcException.Argument($"Give EssTarget or KLTarget, but not both.");
+    }
+}
