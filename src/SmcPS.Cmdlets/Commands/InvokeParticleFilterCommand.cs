@@ -8,6 +8,10 @@ namespace SmcPS.Cmdlets;
 /// The result has LogLikelihood with its StandardError, a Verdict, and Steps with each step's ESS. Pipe it to Get-SmcEstimate,
 /// Get-SmcPath, Get-SmcForecast or Export-SmcReport. A run that should not be trusted writes a warning that names the cure.
 /// </para>
+/// <para>
+/// Start with Bootstrap. Use Optimal when observations are sharp, Twisted for a precise likelihood, and Block when a row has many
+/// observations. All but Block estimate the likelihood without bias. The result's Notes say what a method derived from the model.
+/// </para>
 /// <para>The first row is observed at step 0. A missing cell drops only the statement that reads it.</para>
 /// </remarks>
 /// <example>
@@ -18,11 +22,22 @@ namespace SmcPS.Cmdlets;
 /// <code>Invoke-ParticleFilter volatility examples/data/us-gdp-growth.csv -Particles 10000 -Parameter @{ rho = 0.9 } -Seed 1</code>
 /// More particles, and another value for a parameter.
 /// </example>
+/// <example>
+/// <code>Invoke-ParticleFilter local-level examples/data/nile.csv -Method Optimal -Parameter @{ sdLevel = 150; sdNoise = 5 } -Seed 1</code>
+/// Observations so sharp that the bootstrap filter collapses.
+/// </example>
+/// <example>
+/// <code>Invoke-SmcSimulation lorenz96 -Steps 20 -Seed 1 | Invoke-ParticleFilter -Model lorenz96 -Method Block -Seed 1</code>
+/// Follows 40 variables in small groups.
+/// </example>
 [Cmdlet(VerbsLifecycle.Invoke, "ParticleFilter")]
 [OutputType(typeof(FilterResult))]
 public sealed class InvokeParticleFilterCommand : ParticleCmdlet
 {
-    /// <summary>How particles are proposed. The default, Bootstrap, works with every model.</summary>
+    /// <summary>
+    /// Bootstrap (the default) works with every model. Guided uses the model's propose block. Optimal draws given each observation.
+    /// Auxiliary also resamples by the next row. Twisted steers by all the data to come. Block resamples small groups of variables apart.
+    /// </summary>
     [Parameter]
     public FilterMethod Method { get; set; }
 
@@ -30,5 +45,14 @@ public sealed class InvokeParticleFilterCommand : ParticleCmdlet
     [Parameter]
     public SwitchParameter KeepHistory { get; set; }
 
-    private protected override StochasticOptions Options() => WithParticles(new FilterOptions { Method = Method, KeepHistory = KeepHistory });
+    /// <summary>How many Metropolis-Hastings moves each particle makes after a resampling, to part its copies. The default is 0.</summary>
+    [Parameter]
+    public int Moves { get; set; }
+
+    /// <summary>The most variables in a group of the Block filter. Larger groups have less bias and need more particles. The default is 3.</summary>
+    [Parameter]
+    public int? BlockSize { get; set; }
+
+    private protected override StochasticOptions Options() =>
+        WithParticles(new FilterOptions { Method = Method, KeepHistory = KeepHistory, Moves = Moves, BlockSize = BlockSize });
 }

@@ -25,19 +25,27 @@ public enum FilterMethod
 /// <summary>The settings of <see cref="ParticleFilter"/>.</summary>
 public sealed record FilterOptions : ParticleOptions
 {
+    private const int MostMoves = 1000;
+
     /// <summary>The method. The default is the bootstrap filter.</summary>
     public FilterMethod Method { get; init; }
 
     /// <summary>Keeps the particles' paths, so that asking for them does not repeat the run.</summary>
     public bool KeepHistory { get; init; }
 
+    /// <summary>How many Metropolis-Hastings moves each particle makes after a resampling, to part its copies. The default is 0.</summary>
+    public int Moves { get; init; }
+
+    /// <summary>The most variables in a group of the Block filter. The default is 3, or as many as one observation ties together.</summary>
+    public int? BlockSize { get; init; }
+
     internal override string MethodName => Method.ToString();
 
     internal override bool KeepsHistory => KeepHistory;
 
-    internal override string Alternative(Problem problem) => "a model whose observations are less sharp";
+    internal override string Alternative(Problem problem) => FilterAdvice.For(problem, this);
 
-    internal override LoopPlan Plan(Problem problem, RunControl control) => FilterPlans.For(problem, this);
+    internal override LoopPlan Plan(Problem problem, RunControl control) => FilterPlans.For(problem, this, control);
 
     internal override ParticleResult Wrap(RunRecord run, ParticleOutcome outcome) => new FilterResult(run, outcome);
 
@@ -45,5 +53,11 @@ public sealed record FilterOptions : ParticleOptions
     {
         base.Validate();
         Expect.Defined(Method, nameof(Method));
+        Expect.Between(Moves, 0, MostMoves, nameof(Moves));
+        Expect.AtLeast(BlockSize, 1, nameof(BlockSize));
+        if (BlockSize is not null && Method != FilterMethod.Block)
+            throw SmcException.Argument($"BlockSize belongs to the Block filter, and Method is {Method}. Leave it out, or use Block.");
+        if (KeepHistory && Method == FilterMethod.Block)
+            throw SmcException.Argument($"The Block filter resamples parts of particles, so it has no paths for KeepHistory to keep.");
     }
 }

@@ -3,16 +3,37 @@ namespace SmcPS;
 /// <summary>Assembles the loop's parts for each filter.</summary>
 internal static class FilterPlans
 {
-    public static LoopPlan For(Problem problem, FilterOptions options)
+    public static LoopPlan For(Problem problem, FilterOptions options, RunControl control)
     {
-        if (options.Method == FilterMethod.Bootstrap && problem.Model.Structure is null) return new(new CustomMutation(problem.Model));
-        CheckedModel model = problem.Model.StructureFor($"The {options.Method} filter");
-        if (options.Method > FilterMethod.Guided) throw SmcException.Unsupported($"The {options.Method} filter is not available. Use Bootstrap.");
-        DrawRule? rule = options.Method == FilterMethod.Guided ? Guided(model) : null;
-        return new(new KernelMutation(model.States.Count, step => StepFormula.KindOf(problem, step), step => StepFormula.Of(model, problem, step, rule)));
+        if (options is { Method: FilterMethod.Bootstrap, Moves: 0 } && problem.Model.Structure is null) return new(new CustomMutation(problem.Model));
+        CheckedModel model = problem.Model.StructureFor(options.Method == FilterMethod.Bootstrap ? "A filter with Moves" : $"The {options.Method} filter");
+        if (options.Method == FilterMethod.Block) return BlockPlan.For(model, problem, options, control);
+        LoopPlan plan = options.Method switch
+        {
+            FilterMethod.Guided => Drawing(model, problem, Guided(model)),
+            FilterMethod.Optimal => Optimal(model, problem, control),
+            FilterMethod.Auxiliary => AuxiliaryPlan.For(model, problem, control),
+            FilterMethod.Twisted => throw SmcException.Unsupported($"The Twisted filter is not available. Use Bootstrap."),
+            _ => Drawing(model, problem, null),
+        };
+        return options.Moves > 0 ? ResampleMove.Around(plan, model, problem, options.Moves, control) : plan;
     }
+
+    private static LoopPlan Drawing(CheckedModel model, Problem problem, DrawRule? rule) =>
+        new(new KernelMutation(model.States.Count, step => StepFormula.KindOf(problem, step), step => StepFormula.Of(model, problem, step, rule)));
 
     private static DrawRule Guided(CheckedModel model) => model.Proposals.Count > 0
         ? DeclaredProposals.Rule(model)
         : throw SmcException.Unsupported($"The Guided filter draws as the model's propose block says, and this model has none. Add one, or use Bootstrap.");
+
+    private static LoopPlan Optimal(CheckedModel model, Problem problem, RunControl control)
+    {
+        var steps = new OptimalSteps(model, control);
+        if (steps.Obstacle is { } obstacle)
+        {
+            string other = model.Proposals.Count > 0 ? "Guided" : "Twisted";
+            throw SmcException.Unsupported($"The Optimal filter cannot help this model: {obstacle}. Use Bootstrap or {other}.");
+        }
+        return new(new KernelMutation(model.States.Count, step => StepFormula.KindOf(problem, step), step => steps.At(problem, step))) { Notes = steps.Notes };
+    }
 }

@@ -100,9 +100,15 @@ internal sealed unsafe class Weights
     /// <summary>A copy of the weights that sums to 1.</summary>
     public double[] Normalised()
     {
-        double[] normalised = Scaled.Span.ToArray();
-        for (int i = 0; i < normalised.Length; i++) normalised[i] *= blocks[i / Primitive.BlockSize].Scale;
+        double[] normalised = new double[Count];
+        Normalise(normalised);
         return normalised;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Normalise(Span<double> normalised)
+    {
+        for (int i = 0; i < Count; i++) normalised[i] = Scaled.Pointer[i] * blocks[i / Primitive.BlockSize].Scale;
     }
 
     private struct BlockSummary

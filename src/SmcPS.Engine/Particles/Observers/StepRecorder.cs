@@ -29,6 +29,9 @@ internal sealed class StepRecorder(int steps, StepTable earlier) : LoopObserver
         (int step, Weights priorities) = (loop.Step, loop.Priorities);
         (Table.Ess[step], Table.MaxWeight[step]) = (priorities.Ess, priorities.MaxWeight);
         (Table.LogLikelihood[step], Table.Resampled[step]) = (loop.LogLikelihood, loop.ResamplingDue);
-        Table.ParetoK[step] = priorities.Ess < SuspectShare * priorities.Count ? WeightTail.ParetoK(priorities) : double.NaN;
+        Table.ParetoK[step] = TailOf(priorities);
     }
+
+    /// <summary>The Pareto k of the weights; NaN where their ESS shows that it cannot matter.</summary>
+    public static double TailOf(Weights weights) => weights.Ess < SuspectShare * weights.Count ? WeightTail.ParetoK(weights) : double.NaN;
 }

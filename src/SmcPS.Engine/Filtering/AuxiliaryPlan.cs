@@ -1,0 +1,46 @@
+namespace SmcPS;
+
+/// <summary>Assembles the auxiliary filter: a lookahead to the next row, and the best proposal that the model allows.</summary>
+internal static class AuxiliaryPlan
+{
+    public static LoopPlan For(CheckedModel model, Problem problem, RunControl control)
+    {
+        var optimal = new OptimalSteps(model, control);
+        DrawRule? declared = model.Proposals.Count > 0 ? DeclaredProposals.Rule(model) : null;
+        (Node lookahead, string source) = Lookahead(model, problem, optimal, control);
+        IReadOnlyList<string> proposal = declared is not null ? ["The draws follow the model's propose block."] : optimal.Notes;
+        var mutation = new KernelMutation(model.States.Count, step => StepFormula.KindOf(problem, step) | (LooksAhead(step) ? 4L : 0), Formula, hasLookahead: true);
+        return new(mutation) { Notes = [source, .. proposal] };
+
+        // The model's own lookahead is to the next row from any step; a derived one sees one step ahead.
+        bool LooksAhead(int step) => step < problem.LastStep && (model.Lookahead is not null || problem.Timeline.IsObserved(step + 1));
+
+        StepFormula Formula(int step)
+        {
+            StepFormula formula = declared is null ? optimal.At(problem, step) : StepFormula.Of(model, problem, step, declared);
+            return LooksAhead(step) ? formula.LookingAhead(lookahead) : formula;
+        }
+    }
+
+    private static (Node Lookahead, string Note) Lookahead(CheckedModel model, Problem problem, OptimalSteps optimal, RunControl control)
+    {
+        if (StepFormula.DeclaredLookahead(model) is { } declared) return (declared, "The lookahead is the model's own.");
+        Node? exact = optimal.Step?.Predictive;
+        if (exact is null && model.Observations.Count == 0 || exact?.Is(0) == true) throw Refusal("it has no observation to predict");
+        string note = exact is null
+            ? "The lookahead is a widened approximation of the next row's predictive density."
+            : "The lookahead is the exact predictive density of the next row" + (model.Proposals.Count == 0 ? ", so the filter is fully adapted." : ".");
+        try
+        {
+            Node predictive = exact ?? WidenedPredictive.Of(model, control);
+            return (StepFormula.FiniteLookahead(StepInputs.At(problem, [predictive], Node.StepNumber + 1)[0]), note);
+        }
+        catch (SmcException error) when (error.Kind == SmcErrorKind.LimitExceeded)
+        {
+            throw Refusal(error.Message);
+        }
+    }
+
+    private static SmcException Refusal(string reason) =>
+        SmcException.Unsupported($"The Auxiliary filter cannot derive a lookahead for this model: {reason}. Add a lookahead block, or use Bootstrap.");
+}

@@ -1,0 +1,77 @@
+using static SmcPS.Node;
+
+namespace SmcPS;
+
+/// <summary>
+/// The slopes and the curvature of a sum of terms in some variables. An observation's curvature is that of Gauss and Newton,
+/// which is never negative, and exact for a linear-Gaussian one. A factor's is minus its second derivative.
+/// </summary>
+internal sealed record LocalQuadratic(Node[] Slopes, Dictionary<(int Row, int Column), Node> Curvature)
+{
+    public static LocalQuadratic Of(IEnumerable<WeightTerm> terms, IReadOnlyList<Node> variables, DerivationBudget budget)
+    {
+        var quadratic = new LocalQuadratic([.. variables.Select(_ => Constant(0))], []);
+        Dictionary<Node, int> places = variables.Index().ToDictionary(variable => variable.Item, variable => variable.Index);
+        foreach (WeightTerm term in terms)
+        {
+            int[] read = [.. Graph.Order(term.Nodes).Where(places.ContainsKey).Select(node => places[node]).Order()];
+            budget.Walk(term.Nodes, 2 * read.Length);
+            Node[] slopes = Gradient(term.LogDensity);
+            for (int i = 0; i < read.Length; i++) quadratic.Slopes[read[i]] += slopes[i];
+            if (term.Law is null)
+            {
+                Node[][] hessian = Array.ConvertAll(slopes, Gradient);
+                quadratic.Add(read, (i, j) => -hessian[i][j], budget);
+                continue;
+            }
+            foreach ((Node feature, Node information) in Features(term.Law, term.Value))
+            {
+                Node[] gradient = Gradient(feature);
+                quadratic.Add(read, (i, j) => gradient[i].Is(0) || gradient[j].Is(0) ? 0 : term.OrZero(information * gradient[i] * gradient[j]), budget);
+            }
+
+            Node[] Gradient(Node function) => Array.ConvertAll(read, place => Derivative.Of(function, variables[place]));
+        }
+        return quadratic;
+    }
+
+    /// <summary>This quadratic with all its expressions rewritten together.</summary>
+    public LocalQuadratic Rewrite(Func<Node[], Node[]> rewrite)
+    {
+        Node[] nodes = rewrite([.. Slopes, .. Curvature.Values]);
+        return new(nodes[..Slopes.Length], Curvature.Keys.Zip(nodes[Slopes.Length..]).ToDictionary());
+    }
+
+    /// <summary>The precision of standard normal variables once the terms are taken into account.</summary>
+    public SymbolicLdl Precision(DerivationBudget budget) => new([.. Slopes.Select(_ => Constant(1))], Curvature, budget);
+
+    // What the law's value tells of, and how much. A heavy tail's location takes the weight of reweighted least squares, since
+    // its true curvature is negative far out, where a Newton step would never find the peak.
+    private static (Node Feature, Node Information)[] Features(Law law, Node value)
+    {
+        if (law.Distribution is not (SymmetricDistribution or StudentTDistribution))
+        {
+            (Node centre, Node spread) = law.Distribution.Bulk(law.Arguments);
+            return [(centre, 1 / Square(spread))];
+        }
+        Node location = law.Arguments[^2], scale = law.Arguments[^1], precision = Square(1 / scale);
+        Node squared = Square(value - location) * precision, df = law.Distribution is StudentTDistribution ? Min(law.Arguments[0], 1e6) : 1;
+        (Node ofLocation, Node ofScale) = law.Distribution switch
+        {
+            NormalDistribution => (1, 2 * squared),
+            LaplaceDistribution => (1 / Sqrt(Max(squared, 1)), Sqrt(squared)),
+            _ => ((df + 1) / (df + Max(squared, 1)), 2 * df * (df + 1) * squared / Square(df + squared)),
+        };
+        return [(location, ofLocation * precision), (Log(scale), ofScale)];
+    }
+
+    private void Add(int[] places, Func<int, int, Node> entry, DerivationBudget budget)
+    {
+        for (int i = 0; i < places.Length; i++)
+        {
+            budget.Spend(0.5 * (i + 1));
+            for (int j = 0; j <= i; j++)
+                if (entry(i, j) is var value && !value.Is(0)) Curvature[(places[i], places[j])] = Curvature.GetValueOrDefault((places[i], places[j]), 0) + value;
+        }
+    }
+}

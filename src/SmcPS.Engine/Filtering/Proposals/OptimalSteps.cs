@@ -1,0 +1,73 @@
+using static System.FormattableString;
+
+namespace SmcPS;
+
+/// <summary>A model's steps with the <see cref="OptimalProposal"/> at each data row, or the reason why it has none.</summary>
+internal sealed class OptimalSteps
+{
+    private readonly CheckedModel model;
+    private readonly OptimalProposal? initial;
+
+    public OptimalSteps(CheckedModel model, RunControl control)
+    {
+        this.model = model;
+        List<WeightTerm> terms = WeightTerm.Of(model);
+        initial = Derive(model.Initial, true, out string? initialLimit);
+        Step = Derive(model.Step, false, out string? limit);
+        // With no draws in the step, the initial block is all that there is to guide.
+        Obstacle = model.Step.Sites.Count > 0 || model.Initial.Sites.Count == 0
+            ? Step?.Steers == true ? null : limit ?? Explain(model.Step, terms)
+            : initial?.Steers == true ? null : initialLimit ?? Explain(model.Initial, terms);
+
+        OptimalProposal? Derive(Transition transition, bool isInitial, out string? exceeded)
+        {
+            try
+            {
+                exceeded = null;
+                return new(StepFormula.Of(transition), terms.Select(term => term.Through(transition.Next)), isInitial, new(terms.Count, control));
+            }
+            catch (SmcException error) when (error.Kind == SmcErrorKind.LimitExceeded)
+            {
+                exceeded = $"{error.Message}, starting with {terms[0].Description}";
+                return null;
+            }
+        }
+    }
+
+    /// <summary>The proposal of the steps after the first; null when it is past the limit.</summary>
+    public OptimalProposal? Step { get; }
+
+    /// <summary>Why the proposal would be the model's own draw; null when it helps.</summary>
+    public string? Obstacle { get; }
+
+    public IReadOnlyList<string> Notes =>
+        [.. Describe("initial", initial, model.Initial.Sites.Count), .. Describe("step", Step, model.Step.Sites.Count)];
+
+    public StepFormula At(Problem problem, int step) =>
+        problem.Timeline.IsObserved(step) && (step == 0 ? initial : Step) is { } proposal ? proposal.Formula : StepFormula.Of(model, problem, step);
+
+    private static string[] Describe(string block, OptimalProposal? proposal, int draws)
+    {
+        if (draws == 0) return [];
+        if (proposal?.Steers != true) return [$"The {block} block keeps its own draws."];
+        if (proposal.Predictive is not null) return [$"The proposal for the {block} block is exact."];
+        (int Count, string How)[] ways =
+        [
+            (proposal.ApproximateDraws, "from a local Gaussian approximation with corrected weights"),
+            (proposal.ExactDraws, "exact given the others"),
+            (draws - proposal.ExactDraws - proposal.ApproximateDraws, "as the model has them"),
+        ];
+        return [$"The draws of the {block} block: {string.Join("; ", ways.Where(way => way.Count > 0).Select(way => Invariant($"{way.Count} {way.How}")))}."];
+    }
+
+    private static string Explain(Transition transition, List<WeightTerm> terms)
+    {
+        if (terms.Count == 0) return "the model observes nothing";
+        List<Node> draws = Pinning.DrawsUnder(terms.SelectMany(term => term.Through(transition.Next).Nodes));
+        if (draws.Count == 0) return $"{terms[0].Description} reads nothing that is drawn in the same step";
+        if (draws.Find(draw => NormalNoise.Expose(draw, draw).Op == Op.Draw) is not { } other)
+            return $"{terms[0].Description} changes only in jumps, so it has no slope to follow";
+        string name = transition.Sites.First(site => site.Draw.Index == other.Index).Name;
+        return $"it guides normal draws, and what is observed comes from '{name}'{WeightTerm.OnLine(other.Origin)}, which is {other.Distribution.Name}";
+    }
+}
