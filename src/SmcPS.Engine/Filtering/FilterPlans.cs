@@ -13,7 +13,7 @@ internal static class FilterPlans
             FilterMethod.Guided => Drawing(model, problem, Guided(model)),
             FilterMethod.Optimal => Optimal(model, problem, control),
             FilterMethod.Auxiliary => AuxiliaryPlan.For(model, problem, control),
-            FilterMethod.Twisted => throw SmcException.Unsupported($"The Twisted filter is not available. Use Bootstrap."),
+            FilterMethod.Twisted => Steering.Plan(problem, options, control),
             _ => Drawing(model, problem, null),
         };
         return options.Moves > 0 ? ResampleMove.Around(plan, model, problem, options.Moves, control) : plan;
