@@ -8,6 +8,7 @@ namespace SmcPS.Cmdlets;
 /// Each path is a row for each step, with Path, Step, Time, Weight and the variables. A filter's paths share few ancestors
 /// at early steps; Invoke-ParticleSmoother gives varied ones, and a Kalman result gives independent, exact draws.
 /// </para>
+/// <para>A sampler or MCMC result gives a row for each draw of the parameters, and Optimize-SmcModel's gives the course of its searches.</para>
 /// </remarks>
 /// <example>
 /// <code>Invoke-ParticleFilter local-level examples/data/nile.csv -Seed 1 -KeepHistory | Get-SmcPath -Count 3 | Where-Object Step -eq 50</code>
@@ -19,7 +20,7 @@ public sealed class GetSmcPathCommand : ResultCmdlet
 {
     private const int DefaultCount = 10;
 
-    /// <summary>How many paths. The default is 10, or with -Sampling Weighted one for each particle.</summary>
+    /// <summary>How many paths. The default is 10, or with -Sampling Weighted one for each particle, or all the draws of a posterior.</summary>
     [Parameter]
     public int? Count { get; set; }
 
@@ -38,9 +39,13 @@ public sealed class GetSmcPathCommand : ResultCmdlet
     {
         if (Seed is not null && Result is not KalmanResult)
             throw SmcException.Argument($"Seed is for a Kalman result. The paths of a {Result.Method} run follow from its own seed.");
-        SmcData paths = Result is KalmanResult exact
-            ? exact.Paths(Count ?? DefaultCount, Seed ?? 0, Control)
-            : PathTable.Build(ParticleResult, Count ?? (Sampling == PathSampling.Weighted ? null : DefaultCount), Sampling, Control);
+        SmcData paths = Result switch
+        {
+            KalmanResult exact => exact.Paths(Count ?? DefaultCount, Seed ?? 0, Control),
+            PosteriorResult posterior => posterior.GetDraws(Count, Sampling),
+            OptimizeResult fit => fit.GetTrace(),
+            _ => PathTable.Build(ParticleResult, Count ?? (Sampling == PathSampling.Weighted ? null : DefaultCount), Sampling, Control),
+        };
         this.WriteTable(paths, counters: 2, AsDataFrame);
     }
 }

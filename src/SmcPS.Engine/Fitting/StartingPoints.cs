@@ -4,10 +4,11 @@ namespace SmcPS;
 internal static class StartingPoints
 {
     private const int AttemptsAtTheStart = 10;
-    private const int Attempts = 30;
-    private const double Shrinkage = 0.8;
+    private const int AttemptsAtFullReach = 8;
+    private const int Attempts = 40;
+    private const double Shrinkage = 0.7;
 
-    // A scattered start may be this much less likely than the given one, which keeps a vague prior from throwing it out of reach.
+    // A scattered start may lose this much log-likelihood, or double it, so that a vague prior cannot throw it out of reach.
     private const double LargestDrop = 200;
 
     /// <summary>The coordinates of each start, with its log-likelihood, which is finite.</summary>
@@ -35,11 +36,11 @@ internal static class StartingPoints
         (double[], double) Scatter()
         {
             double reach = 1;
-            for (int attempt = 0; attempt < Attempts; attempt++, reach *= Shrinkage)
+            for (int attempt = 0; attempt < Attempts; reach *= ++attempt < AttemptsAtFullReach ? 1 : Shrinkage)
             {
                 double[] coordinates = [.. given.Select((value, i) => value + reach * spreads[i] * random.NextNormal())];
                 bool isAllowed = double.IsFinite(map.At(coordinates).LogPrior) || !double.IsFinite(map.At(given).LogPrior);
-                if (isAllowed && Evaluate(coordinates) is var value && value > atGiven - LargestDrop) return (coordinates, value);
+                if (isAllowed && Evaluate(coordinates) is var value && value > atGiven - Math.Max(LargestDrop, -atGiven)) return (coordinates, value);
             }
             return (given, atGiven);
         }

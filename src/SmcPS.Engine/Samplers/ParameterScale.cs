@@ -18,6 +18,10 @@ internal sealed record ParameterScale(Node Low, Node High, bool IsDiscrete = fal
 
     public bool IsCurved => HasLow || HasHigh;
 
+    /// <summary>The coordinates between which a value can be told from the ends of its range.</summary>
+    public (double Lowest, double Highest) Limits =>
+        IsCurved ? (-LargestLog, HasLow && HasHigh ? LargestLogit : LargestLog) : (double.NegativeInfinity, double.PositiveInfinity);
+
     public Node Value(Node coordinate)
     {
         if (!IsCurved) return IsDiscrete ? Floor(coordinate + 0.5) : coordinate;
@@ -28,17 +32,16 @@ internal sealed record ParameterScale(Node Low, Node High, bool IsDiscrete = fal
     }
 
     /// <summary>The inverse of <see cref="Value"/>; NaN outside the range.</summary>
-    public Node Coordinate(Node value)
-    {
-        if (!IsCurved) return value;
-        return HasLow && HasHigh
-            ? Formulas.Clamp(Log(value - Low) - Log(High - value), -LargestLog, LargestLogit)
-            : Formulas.Clamp(Log(HasLow ? value - Low : High - value), -LargestLog, LargestLog);
-    }
+    public Node Coordinate(Node value) =>
+        HasLow && HasHigh ? Log(value - Low) - Log(High - value) : IsCurved ? Log(HasLow ? value - Low : High - value) : value;
 
-    /// <summary>The log of the slope of <see cref="Value"/>.</summary>
-    public Node LogJacobian(Node coordinate) =>
-        HasLow && HasHigh ? Log(High - Low) - Abs(coordinate) - 2 * Log1p(Exp(-Abs(coordinate))) : IsCurved ? coordinate : 0;
+    /// <summary>The log of the slope of <see cref="Value"/>. It is -Infinity past the <see cref="Limits"/>, for draws and moves alike.</summary>
+    public Node LogJacobian(Node coordinate)
+    {
+        if (!IsCurved) return 0;
+        Node logSlope = HasLow && HasHigh ? Log(High - Low) - Abs(coordinate) - 2 * Log1p(Exp(-Abs(coordinate))) : coordinate;
+        return logSlope + Formulas.LogIndicator(coordinate > Limits.Lowest & coordinate < Limits.Highest);
+    }
 
     /// <summary>This scale with the parameters that its ends read replaced.</summary>
     public ParameterScale Given(IReadOnlyList<Node> parameters)

@@ -32,7 +32,7 @@ internal sealed class PriorSample
 
     public long Draws => (long)Rounds * particles.Count;
 
-    /// <summary>How many draws had a log-likelihood of NaN or +Infinity.</summary>
+    /// <summary>How many draws were NaN, or had a log-likelihood of NaN or +Infinity.</summary>
     public long Invalid => invalid.Sum(count => (long)count);
 
     /// <summary>The coordinates of one of those.</summary>
@@ -45,12 +45,12 @@ internal sealed class PriorSample
         group.DrawFromPrior(count, RandomLanes.Key(key, first));
         for (int lane = 0; lane < count; lane++)
         {
-            double logLikelihood = group[lane][^1];
-            if (double.IsFinite(logLikelihood) && double.IsFinite(group[lane][^2]))
+            (bool hasPrior, double logLikelihood) = (double.IsFinite(group[lane][^2]), group[lane][^1]);
+            if (hasPrior && double.IsFinite(logLikelihood))
             {
                 if (allowed[first + lane]++ == 0) group.Store(lane, particles, first + lane);
             }
-            else if (!double.IsNegativeInfinity(logLikelihood))
+            else if (hasPrior ? !double.IsNegativeInfinity(logLikelihood) : group[lane].AsSpan(..^2).Contains(double.NaN))
             {
                 invalid[first / ChainGroup.Size]++;
                 firstInvalid[first / ChainGroup.Size] ??= group[lane][..^2];

@@ -33,8 +33,8 @@ internal static class SamplerRun
         {
             LogLikelihood = loop.LogLikelihood,
             StandardError = loop.HasDiedOut ? null : Math.Sqrt(Math.Max(path.Variance, 0)),
-            Verdict = Judge(space, path, particles, control),
-            Notes = path.Prior.Rounds > 1 ? [Invariant($"The likelihood is 0 over most of the prior, so the sampler drew from it {path.Prior.Draws:N0} times.")] : [],
+            Verdict = Judge(space, path, loop.Population.State, control),
+            Notes = path.Prior.Rounds > 1 ? [Invariant($"Most draws from the prior had no likelihood, so the sampler drew {path.Prior.Draws:N0} times.")] : [],
             Free = space.Free,
             Point = loop.HasDiedOut ? problem.Parameters : PosteriorResult.PointOf(problem, space.Free, draws, weights),
             Draws = draws,
@@ -53,12 +53,20 @@ internal static class SamplerRun
         return chainOf;
     }
 
-    private static Verdict Judge(ParameterSpace space, TemperedPath path, int particles, RunControl control)
+    private static bool ReachesLimit(ParameterScale scale, ReadOnlySpan<double> coordinates)
+    {
+        const double Near = 0.9;
+        foreach (double coordinate in coordinates)
+            if (coordinate < Near * scale.Limits.Lowest || coordinate > Near * scale.Limits.Highest) return true;
+        return false;
+    }
+
+    private static Verdict Judge(ParameterSpace space, TemperedPath path, Columns particles, RunControl control)
     {
         List<string> warnings = [];
         if (path.Prior.InvalidPoint is { } point)
         {
-            warnings.Add(Invariant($"{path.Prior.Invalid:N0} of {path.Prior.Draws:N0} draws from the prior got weight 0 because the likelihood was not a number (NaN). ")
+            warnings.Add(Invariant($"{path.Prior.Invalid:N0} of {path.Prior.Draws:N0} draws from the prior got weight 0 because a value was not a number (NaN). ")
                 + $"{Explain(new PointMap(space).At(point).Parameters)} Choose priors that allow only valid values.");
         }
         SamplerStage worst = path.Stages.MinBy(stage => stage.Ess)!;
@@ -69,8 +77,10 @@ internal static class SamplerRun
             return new(warnings, [worst.Stage]);
         }
 
+        warnings.AddRange(Enumerable.Range(0, space.Dimension).Where(i => ReachesLimit(space.Scales[i], particles[i])).Select(i =>
+            $"The posterior of '{space.Names[i]}' lies closer to an end of its range than numbers can show, and that part is left out. Use a less extreme prior."));
         int faults = warnings.Count;
-        double suggested = 10.0 * particles, error = Math.Sqrt(path.Variance);
+        double suggested = 10.0 * particles.Count, error = Math.Sqrt(path.Variance);
         string cure = Invariant($"Try {suggested:N0} particles");
         if (worst.Ess < FewestEffective)
             warnings.Add(Invariant($"The weights rest on {worst.Ess:F1} effective particles at stage {worst.Stage}, so do not trust this run. {cure}."));

@@ -29,6 +29,8 @@ internal abstract unsafe class TemperedPath(StaticPosterior posterior, int? prio
 
     protected (int Steps, double Acceptance) LatestMove { get; set; } = (0, double.NaN);
 
+    protected abstract int ExpectedStages { get; }
+
     /// <summary>The number of independent chains, each of which made consecutive particles.</summary>
     public abstract int ChainCount(int particles);
 
@@ -67,23 +69,6 @@ internal abstract unsafe class TemperedPath(StaticPosterior posterior, int? prio
         for (int lane = 0; lane < block.Padded; lane++)
             increment[lane] = lane < block.Count ? rise * logLikelihood[lane] + (StartingWeights?[block.First + lane] ?? 0) : 0;
     }
-
-    /// <summary>The squared relative error of the mean weight, from how the weight is spread over independent chains.</summary>
-    protected static double RelativeVariance(Weights weights, int chains)
-    {
-        double[] normalised = weights.Normalised();
-        double sum = 0;
-        for (int chain = 0; chain < chains; chain++)
-        {
-            (int first, int end) = (StaticPosterior.FirstOf(chain, chains, weights.Count), StaticPosterior.FirstOf(chain + 1, chains, weights.Count));
-            double excess = (double)(first - end) / weights.Count;
-            for (int particle = first; particle < end; particle++) excess += normalised[particle];
-            sum += excess * excess;
-        }
-        return sum * chains / (chains - 1);
-    }
-
-    protected abstract int ExpectedStages { get; }
 
     protected abstract LoopPlan Plan();
 

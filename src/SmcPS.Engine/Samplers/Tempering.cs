@@ -26,9 +26,11 @@ internal sealed class Tempering(StaticPosterior posterior, StageTarget target, b
     private const int MostThinning = 100;
 
     private readonly List<TunedMove> moves = [];
+    private readonly EvidenceVariance variance = new();
     private MoveProposal? proposal;
     private Weights? trial;
     private Columns? heads;
+    private int[]? starts;
 
     /// <summary>The move of each stage, if they were to be kept.</summary>
     public IReadOnlyList<TunedMove> Moves => moves;
@@ -49,7 +51,7 @@ internal sealed class Tempering(StaticPosterior posterior, StageTarget target, b
         ulong key = RandomLanes.Key(RandomPurpose.Moves.Of(loop.Key), loop.Step);
         var random = new RandomStream(key);
         proposal = Refit(particles, loop.Weights.Ess, random);
-        ChooseHeads(particles, random);
+        ChooseHeads(loop.Population, random);
         double mobility = Tune(RandomPurpose.Tuning.Of(key)), length = (double)particles.Count / heads!.Count;
         int thinning = (int)Math.Clamp(Math.Ceiling(WantedSpan / (length * mobility)), 1, MostThinning);
         MoveTally tally = Posterior.Move(heads, particles, proposal, Temperature, thinning, RandomPurpose.Moves.Of(key));
@@ -60,8 +62,11 @@ internal sealed class Tempering(StaticPosterior posterior, StageTarget target, b
 
     protected override LoopPlan Plan() => new(this) { Move = this, Resampling = new(ResamplingScheme.Systematic, 1) };
 
-    protected override void Score(ParticleLoop loop) =>
-        Variance += RelativeVariance(loop.Weights, loop.Step == 0 ? loop.Weights.Count : ChainCount(loop.Weights.Count));
+    protected override void Score(ParticleLoop loop)
+    {
+        variance.Add(loop.Weights, starts);
+        Variance = variance.Value;
+    }
 
     // The search is on the log of the rise, since a sharp likelihood needs a first one of any smallness.
     protected override double Prepare(ParticleLoop loop)
@@ -102,14 +107,17 @@ internal sealed class Tempering(StaticPosterior posterior, StageTarget target, b
     }
 
     // Each chain starts from any one of the particles that it will replace, so each particle keeps its expected offspring.
-    private void ChooseHeads(Columns particles, RandomStream random)
+    private void ChooseHeads(Population population, RandomStream random)
     {
+        Columns particles = population.State;
         heads ??= new(Width, ChainCount(particles.Count));
+        starts ??= new int[heads.Count];
         for (int chain = 0; chain < heads.Count; chain++)
         {
             int first = StaticPosterior.FirstOf(chain, heads.Count, particles.Count);
             int particle = first + random.NextInt(StaticPosterior.FirstOf(chain + 1, heads.Count, particles.Count) - first);
             for (int column = 0; column < Width; column++) heads[column][chain] = particles[column][particle];
+            starts[chain] = population.Ancestors.Span[particle];
         }
     }
 

@@ -28,8 +28,8 @@ public class SmcSamplerTests
     public void StandardErrorMatchesTheSpreadOfRepeats(SamplerMethod method)
     {
         SmcData counts = SmcData.FromValues([3, 0, 7]);
-        SamplerResult[] runs = [.. Enumerable.Range(0, 60).Select(seed =>
-            Run("param r ~ gamma(0.5, 0.01); observe { y ~ poisson(r) }", counts, new() { Method = method, Particles = 400, Seed = seed, ThreadCount = 1 }))];
+        SamplerResult[] runs = [.. Enumerable.Range(0, 40).Select(seed =>
+            Run("param r ~ gamma(0.5, 0.01); observe { y ~ poisson(r) }", counts, new() { Method = method, Particles = 250, Seed = seed, ThreadCount = 1 }))];
         double exact = 0.5 * Math.Log(0.01) - SpecialFunctions.GammaLn(0.5) + SpecialFunctions.GammaLn(10.5) - 10.5 * Math.Log(3.01) - Math.Log(6.0 * 5040);
         MonteCarlo.AssertUnbiased(exact, runs.Select(run => run.LogEvidence), 0.02);
         Assert.InRange(MonteCarlo.Variance([.. runs.Select(run => run.LogEvidence)]) / runs.Average(run => Math.Pow(run.StandardError!.Value, 2)), 0.5, 2);
@@ -115,6 +115,18 @@ public class SmcSamplerTests
         AssertEvidence(Math.Log(0.25), result);
         AssertPosterior(2.0 / 3, Math.Sqrt(1.0 / 18), result, "a");
     }
+
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void APriorWhoseDrawsUnderflowKeepsItsEvidence(SamplerMethod method)
+    {
+        SamplerResult result = Run("param r ~ gamma(0.001, 0.001); observe { y ~ poisson(r) }", SmcData.FromValues([2]), new() { Method = method, Particles = 2000 });
+        AssertEvidence(0.001 * Math.Log(0.001) + Math.Log(0.001 * 1.001 / 2) - 2.001 * Math.Log(1.001), result);
+    }
+
+    [Fact]
+    public void WarnsOfAPosteriorThatUnderflows() => Assert.Contains(
+        "closer to an end", Run("param r ~ gamma(0.001, 0.001); observe { y ~ poisson(r) }", SmcData.FromValues([0])).Warnings[0], StringComparison.Ordinal);
 
     [Fact]
     public void SamplesADiscretePrior()

@@ -1,0 +1,47 @@
+# The speed and the accuracy of the three ways to learn parameters. docs/fitting.md quotes these figures.
+param([ValidateSet('Mcmc', 'Sampler', 'IF2')] [string[]] $Part = @('Mcmc', 'Sampler', 'IF2'))
+
+$root = Split-Path $PSScriptRoot
+Import-Module (Join-Path $root 'SmcPS.psd1')
+$nile = Import-SmcData (Join-Path $root 'examples/data/nile.csv')
+$level = New-SmcModel -Name local-level
+
+# Processor time is steadier than the clock on a busy machine.
+function Measure-Cpu([scriptblock] $Work) {
+    $before = [Environment]::CpuUsage.TotalTime
+    $value = & $Work
+    [pscustomobject]@{ Value = $value; Seconds = ([Environment]::CpuUsage.TotalTime - $before).TotalSeconds }
+}
+
+if ('Mcmc' -in $Part) {
+    # One long run gives the filter's rate with its set-up spread thin.
+    $long = Invoke-SmcSimulation $level -Steps 99999 -Seed 1 -AsDataFrame
+    $common = @{ Particles = 200; ThreadCount = 1; Seed = 1; WarningAction = 'Ignore' }
+    $filter = 1..3 | ForEach-Object { Measure-Cpu { Invoke-ParticleFilter $level $long @common } } | Sort-Object Seconds -Top 1
+    $mcmc = 1..3 | ForEach-Object { Measure-Cpu { Invoke-ParticleMcmc $level $nile -Iterations 10000 -Chains 1 @common } } | Sort-Object Seconds -Top 1
+    $implied = $filter.Seconds / 100000 * 100 * 10000
+    'MCMC, 10,000 iterations and their warm-up at 200 particles: {0:F2} s; the filter implies {1:F2} s; ratio {2:F2}' -f $mcmc.Seconds, $implied, ($mcmc.Seconds / $implied)
+}
+
+if ('Sampler' -in $Part) {
+    $static = New-SmcModel 'param m ~ normal(1000, 500); param s ~ exponential(0.005); observe { flow ~ normal(m, s) }'
+    $random = [Random]::new(1)
+    $many = @{ flow = [double[]] (1..10000).ForEach{ 600 + 600 * $random.NextDouble() } }
+    foreach ($method in 'Tempering', 'Annealing') {
+        $null = Invoke-SmcSampler $static $nile -Method $method -Seed 1
+        $runs = Measure-Cpu { Invoke-SmcSampler $static $nile -Method $method -Seed 1 -Replicate (0..19) -ThreadCount 1 }
+        $spread = $runs.Value | Measure-Object LogEvidence -Average -StandardDeviation
+        '{0} on the static Nile: {1:F3} s a run; log evidence {2:F4}, sd {3:F3}, stated {4:F3}' -f $method, ($runs.Seconds / 20),
+            $spread.Average, $spread.StandardDeviation, ($runs.Value | Measure-Object StandardError -Average).Average
+    }
+    $large = Measure-Cpu { Invoke-SmcSampler $static $many -Seed 1 -ThreadCount 1 }
+    $evaluations = $large.Value.Particles * (1 + ($large.Value.Stages | Measure-Object Moves -Sum).Sum)
+    'Tempering on 10,000 rows: {0:F2} s, {1:F2} ns a particle and row' -f $large.Seconds, ($large.Seconds / $evaluations / 10000 * 1e9)
+}
+
+if ('IF2' -in $Part) {
+    $maximum = (Optimize-SmcModel $level $nile -Seed 1).LogLikelihood
+    $fits = Measure-Cpu { Optimize-SmcModel $level $nile -Method IF2 -Parameter @{ sdLevel = 150; sdNoise = 40 } -Seed 1 -Replicate (0..9) -ThreadCount 1 }
+    $loss = $fits.Value | ForEach-Object { $maximum - ($_ | Invoke-KalmanFilter).LogLikelihood } | Measure-Object -Average -Maximum
+    'IF2 on the Nile: {0:F2} s a fit; below the maximum by {1:F4} on average and {2:F4} at most' -f ($fits.Seconds / 10), $loss.Average, $loss.Maximum
+}
