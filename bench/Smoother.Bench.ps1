@@ -3,14 +3,22 @@ Import-Module "$PSScriptRoot/../SmcPS.psd1"
 $WarningPreference = 'SilentlyContinue'
 $nile = Import-SmcData "$PSScriptRoot/../examples/data/nile.csv"
 
-function Measure-Best([scriptblock] $Work) { (1..5 | ForEach-Object { (Measure-Command $Work).TotalSeconds } | Measure-Object -Minimum).Minimum }
+# Processor seconds for one run: the best of three batches, since the processor's clock is coarse.
+function Measure-Best([scriptblock] $Work, [int] $Runs = 3) {
+    $batches = foreach ($batch in 1..3) {
+        $start = [Environment]::CpuUsage.TotalTime
+        foreach ($repeat in 1..$Runs) { $null = & $Work }
+        ([Environment]::CpuUsage.TotalTime - $start).TotalSeconds / $Runs
+    }
+    ($batches | Measure-Object -Minimum).Minimum
+}
 
 $exact = (Invoke-KalmanFilter local-level $nile | Get-SmcEstimate -Kind Smoothed -Step 0).Mean
 $smoothers = foreach ($method in 'Backward', 'FixedLag', 'Genealogy') {
     $starts = Invoke-ParticleSmoother local-level $nile -Method $method -Seed 1 -Replicate (0..199) | Get-SmcEstimate -Step 0
     $row = [ordered]@{ Method = $method; Rmse = [Math]::Round([Math]::Sqrt(($starts.ForEach{ [Math]::Pow($_.Mean - $exact, 2) } | Measure-Object -Average).Average), 1) }
     foreach ($particles in 1000, 10000, 100000) {
-        $seconds = Measure-Best { Invoke-ParticleSmoother local-level $nile -Method $method -Particles $particles -Seed 1 -ThreadCount 1 }
+        $seconds = Measure-Best { Invoke-ParticleSmoother local-level $nile -Method $method -Particles $particles -Seed 1 -ThreadCount 1 } (100000 / $particles)
         $row["ns at $particles"] = [Math]::Round(1e9 * $seconds / (100 * $particles))
     }
     [pscustomobject]$row

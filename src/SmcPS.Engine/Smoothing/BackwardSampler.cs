@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace SmcPS;
@@ -47,7 +48,7 @@ internal sealed unsafe class BackwardSampler
         }
     }
 
-    // Records the step. The paths then take the place of its particles, whose own values the pairs no longer need.
+    // Records the step, and overwrites its particles with the paths' states, which keeps the memory at one copy.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Generation Settle(Generation particles, double[] shares, int step, SmoothedMoments moments)
     {
@@ -70,29 +71,34 @@ internal sealed unsafe class BackwardSampler
     private void Move(Block block, int worker, int step, Generation later, ForwardCloud earlier)
     {
         const int Size = Primitive.BlockSize;
-        double* current = stackalloc double[4 * Size], proposed = current + Size, picks = proposed + Size, slack = picks + Size;
+        double* current = stackalloc double[5 * Size], proposed = current + Size, picks = proposed + Size, slack = picks + Size, taken = slack + Size;
         int* candidates = stackalloc int[Size];
         Span<int> own = chosen.AsSpan(block.First, block.Count);
         for (int i = 0; i < own.Length; i++) candidates[i] = own[i] = later.ParentOf(own[i]);
         new Span<int>(candidates + block.Count, block.Padded - block.Count).Clear();
+        new Span<double>(taken, block.Padded).Clear();
         Weigh(block, worker, step, earlier.Particles, candidates, current);
 
         var random = new RandomLanes(key, step, block.Index);
-        int[] pool = earlier.Pool;
+        (int[] pool, double count) = (earlier.Pool, earlier.Pool.Length);
         for (int move = 0; move < moves; move++)
         {
             random.FillUniform(picks, block.Padded);
             random.FillExponential(slack, block.Padded);
-            for (int i = 0; i < own.Length; i++) candidates[i] = pool[double.ConvertToIntegerNative<int>(picks[i] * pool.Length)];
+            for (int i = 0; i < own.Length; i++) candidates[i] = pool[double.ConvertToIntegerNative<int>(picks[i] * count)];
             Weigh(block, worker, step, earlier.Particles, candidates, proposed);
-            // Masks, since a branch here would be mispredicted half the time. A density that is not a number is never accepted.
-            for (int i = 0; i < own.Length; i++)
+            for (int i = 0; i < block.Padded; i += Vector<double>.Count)
             {
-                int accepted = -Unsafe.BitCast<bool, byte>(proposed[i] + slack[i] > current[i]);
-                own[i] ^= (own[i] ^ candidates[i]) & accepted;
-                ((long*)current)[i] ^= (((long*)current)[i] ^ ((long*)proposed)[i]) & accepted;
+                // An exponential draw is minus the log of a uniform one. A density that is not a number is never accepted.
+                Vector<double> now = Vector.Load(current + i), offer = Vector.Load(proposed + i);
+                Vector<long> accepted = Vector.GreaterThan(offer + Vector.Load(slack + i), now);
+                Vector.ConditionalSelect(accepted, offer, now).Store(current + i);
+                Vector.ConditionalSelect(accepted, Vector.Load(picks + i), Vector.Load(taken + i)).Store(taken + i);
             }
         }
+        // A pick is never 0, so that marks a path that stayed with its parent.
+        for (int i = 0; i < own.Length; i++)
+            if (taken[i] > 0) own[i] = pool[double.ConvertToIntegerNative<int>(taken[i] * count)];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

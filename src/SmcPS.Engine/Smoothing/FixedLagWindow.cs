@@ -2,44 +2,62 @@ using System.Runtime.CompilerServices;
 
 namespace SmcPS;
 
-/// <summary>Keeps the latest steps' particles, and reports the oldest of them weighted by their descendants at the newest.</summary>
+/// <summary>
+/// Keeps the latest steps' particles, and reports the oldest of them weighted by their descendants at the newest.
+/// A reported cloud's arrays are used again.
+/// </summary>
 internal sealed class FixedLagWindow : LoopObserver
 {
-    private readonly Problem problem;
     private readonly Action<Cloud> report;
-    private readonly Generation[] ring;
-    private int[]? parents;
+    private readonly Slot[] ring;
+    private double[] weights;
+    private double[] spare;
 
     public FixedLagWindow(Problem problem, int particles, int lag, Action<Cloud> report)
     {
-        int length = Math.Min(lag, problem.LastStep) + 1;
-        MemoryBudget.Require((8.0 * problem.Model.Variables.Count + 4) * particles * length, "The fixed-lag smoother", "Use fewer particles or a shorter Lag.");
-        (this.problem, this.report, ring) = (problem, report, new Generation[length]);
+        (int length, int width) = (Math.Min(lag, problem.LastStep) + 1, problem.Model.Variables.Count);
+        MemoryBudget.Require((8.0 * width + 4) * (particles + 16) * (length + 5), "The fixed-lag smoother", "Use fewer particles or a shorter Lag.");
+        ring = [.. Enumerable.Range(0, length).Select(_ => new Slot(width, particles))];
+        (this.report, weights, spare) = (report, new double[particles], new double[particles]);
     }
 
-    public override void OnResampled(ParticleLoop loop) => parents = loop.Population.Ancestors.Span.ToArray();
-
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void OnStep(ParticleLoop loop)
     {
-        ring[loop.Step % ring.Length] = new(loop.Population.State.ToArrays(problem.Model.Variables.Count), parents, loop.Population.Count);
-        parents = null;
+        ring[loop.Step % ring.Length].Fill(loop);
         int oldest = loop.Step - ring.Length + 1;
         if (oldest < 0 || loop.HasDiedOut) return;
-        double[] weights = loop.Weights.Normalised(), spare = new double[weights.Length];
+        loop.Weights.Normalise(weights);
         for (int step = loop.Step; step >= oldest; step--)
         {
-            Generation generation = ring[step % ring.Length];
-            if (step == oldest || loop.Step == problem.LastStep) report(new(step, generation.State, weights));
-            if (step == oldest || generation.Parents is null) continue;
-            Inherit(weights, generation.Parents, spare);
-            (weights, spare) = (spare, weights);
+            Slot slot = ring[step % ring.Length];
+            if (step == oldest || loop.Step == loop.Problem.LastStep) report(new(step, slot.State, weights));
+            if (step > oldest && slot.WasResampled) PassWeightsTo(slot.Parents);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Inherit(double[] weights, int[] parents, double[] inherited)
+    private void PassWeightsTo(int[] parents)
     {
+        (double[] children, double[] inherited) = (weights, spare);
         Array.Clear(inherited);
-        for (int child = 0; child < parents.Length; child++) inherited[parents[child]] += weights[child];
+        for (int child = 0; child < parents.Length; child++) inherited[parents[child]] += children[child];
+        (weights, spare) = (inherited, children);
+    }
+
+    private sealed class Slot(int width, int particles)
+    {
+        public double[][] State { get; } = [.. Enumerable.Range(0, width).Select(_ => new double[particles])];
+
+        public int[] Parents { get; } = new int[particles];
+
+        public bool WasResampled { get; private set; }
+
+        public void Fill(ParticleLoop loop)
+        {
+            for (int variable = 0; variable < State.Length; variable++) loop.Population.State[variable].CopyTo(State[variable]);
+            WasResampled = loop.StartsAfresh;
+            if (WasResampled) loop.Population.Ancestors.Span.CopyTo(Parents);
+        }
     }
 }

@@ -3,14 +3,17 @@ using System.Runtime.CompilerServices;
 namespace SmcPS;
 
 /// <summary>Keeps each step's smoothed moments, and how many distinct particles they rest on.</summary>
-internal sealed class SmoothedMoments
+internal sealed unsafe class SmoothedMoments
 {
-    public SmoothedMoments(Problem problem)
+    // The weights, one variable's values, and their deviations.
+    private readonly Columns padded;
+
+    public SmoothedMoments(Problem problem, int particles)
     {
         double cells = (double)problem.Timeline.Count * problem.Model.Variables.Count;
         if (cells > Array.MaxLength) throw SmcException.Limit($"{cells:N0} smoothed estimates are too many to keep. Use fewer steps.");
-        MemoryBudget.Require(48 * cells, "Keeping the estimates of every step", "Use fewer steps.");
-        (Table, Ess) = (MomentTable.Empty.Resized((int)cells), new double[problem.Timeline.Count]);
+        MemoryBudget.Require(48 * cells + 80.0 * particles, "The smoother", "Use fewer particles or steps.");
+        (Table, Ess, padded) = (MomentTable.Empty.Resized((int)cells), new double[problem.Timeline.Count], new(3, particles));
     }
 
     public MomentTable Table { get; }
@@ -21,12 +24,29 @@ internal sealed class SmoothedMoments
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(Cloud cloud)
     {
-        Ess[cloud.Step] = 1 / Rotations.Dot(cloud.Weights, cloud.Weights);
+        int count = Blocks.Pad(cloud.Weights.Length);
+        double* weights = Load(0, cloud.Weights), deviations = padded.Pointer(2);
+        Ess[cloud.Step] = 1 / BlockMath.Dot(weights, weights, count);
         for (int variable = 0, cell = cloud.Step * cloud.State.Length; variable < cloud.State.Length; variable++, cell++)
         {
-            double[] values = cloud.State[variable];
-            (Table.Mean[cell], Table.StdDev[cell]) = WeightedSample.Moments(values, cloud.Weights);
-            Table.Error[cell] = (cloud.Families is null ? null : WeightedSample.StandardError(values, cloud.Weights, cloud.Families, Table.Mean[cell])) ?? double.NaN;
+            // A second pass about the first mean makes a constant come out exact.
+            double* values = Load(1, cloud.State[variable]);
+            double mean = BlockMath.Dot(weights, values, count);
+            BlockMath.AddScalar(values, -mean, deviations, count);
+            mean += BlockMath.Dot(weights, deviations, count);
+            double stdDev = Math.Sqrt(BlockMath.DotSquaredDeviation(weights, values, mean, count));
+            // An infinite value of weight 0 spoils the vector sums.
+            if (!double.IsFinite(stdDev)) (mean, stdDev) = WeightedSample.Moments(cloud.State[variable], cloud.Weights);
+            double? error = cloud.Families is null ? null : WeightedSample.StandardError(cloud.State[variable], cloud.Weights, cloud.Families, mean);
+            (Table.Mean[cell], Table.StdDev[cell], Table.Error[cell]) = (mean, stdDev, error ?? double.NaN);
         }
+    }
+
+    private double* Load(int column, double[] values)
+    {
+        var destination = new Span<double>(padded.Pointer(column), Blocks.Pad(values.Length));
+        values.CopyTo(destination);
+        destination[values.Length..].Clear();
+        return padded.Pointer(column);
     }
 }

@@ -46,7 +46,14 @@ public sealed record SmootherOptions : ParticleOptions
         _ => new(),
     }).Continuing(result);
 
-    internal override string Alternative(Problem problem) => Filter.Alternative(problem);
+    // The filter's advice, in this method's terms.
+    internal override string Alternative(Problem problem)
+    {
+        string advice = Filter.Alternative(problem);
+        return advice.Contains(nameof(FilterMethod.Block), StringComparison.Ordinal)
+            ? "a model with fewer variables"
+            : advice.Replace("-Method", "-FilterMethod", StringComparison.Ordinal);
+    }
 
     internal override LoopPlan Plan(Problem problem, RunControl control) => Filter.Plan(problem, control) is { HasGenealogy: true } plan
         ? plan

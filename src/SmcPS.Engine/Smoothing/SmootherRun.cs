@@ -47,7 +47,7 @@ internal static class SmootherRun
         int? lag = method == SmootherMethod.FixedLag ? options.Lag ?? DefaultLag : null;
         if (lag != options.Lag) notes.Add(Invariant($"The lag is {lag} steps."));
 
-        var moments = new SmoothedMoments(problem);
+        var moments = new SmoothedMoments(problem, options.Particles);
         ForwardClouds? forward = density is null ? null : new(problem, options.Particles);
         LoopObserver[] observers = forward is not null ? [forward] : lag is { } steps ? [new FixedLagWindow(problem, options.Particles, steps, moments.Add)] : [];
         ParticleOutcome filter = ParticleRun.Record(problem, options with { Method = method }, control, null, observers);

@@ -47,6 +47,15 @@ public class ForecastTests
     }
 
     [Fact]
+    public void AFitOfALinearModelIsForecastExactlyAtItsParameters()
+    {
+        SmcResult fit = MaximumLikelihood.Run(Known.LocalLevel, Known.Nile);
+        KalmanResult exact = KalmanFilter.Run(Known.LocalLevel, Known.Nile, new() { Parameters = fit.Parameters });
+        Assert.NotEqual(Known.LocalLevel.Parameters["sdLevel"], fit.Parameters["sdLevel"]);
+        Assert.Equal(Forecast.Run(exact)[1].StdDev, Forecast.Run(fit)[1].StdDev);
+    }
+
+    [Fact]
     public void ARunThatStoppedShortIgnoresTheRowsThatItLeft()
     {
         KalmanResult run = KalmanFilter.Run(Known.LocalLevel, Known.Nile, new() { Steps = 56, StepSize = 0.5 });

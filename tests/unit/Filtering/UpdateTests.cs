@@ -16,11 +16,23 @@ public class UpdateTests
                 EssThreshold = random.Next(3) / 2.0,
                 ResampleEvery = trial % 7 == 0 ? 3 : null,
                 KeepHistory = trial % 3 == 0,
+                Moves = trial % 11 == 0 ? 1 : 0,
                 TimeColumn = trial % 5 == 0 ? null : "when",
                 StepSize = random.Next(2) == 0 ? 0.4 : null,
                 StartTime = random.Next(2) == 0 ? -1 : null,
             };
             AssertSameAsOneRun(DrivenWalk.Model, DrivenWalk.Data, options, [.. Enumerable.Range(1, 7).Where(_ => random.Next(2) == 0)]);
+        }
+    }
+
+    [Fact]
+    public void EveryMethodCanGoOn()
+    {
+        foreach (FilterMethod method in Enum.GetValues<FilterMethod>().Where(method => method != FilterMethod.Guided))
+        {
+            var options = new FilterOptions { Method = method, Seed = 1, TimeColumn = "when" };
+            FilterResult pieces = ParticleFilter.Run(DrivenWalk.Model, Rows(DrivenWalk.Data, 0, 4), options).Update(Rows(DrivenWalk.Data, 4, 8));
+            Assert.Equal(ParticleFilter.Run(DrivenWalk.Model, DrivenWalk.Data, options).Fingerprint, pieces.Fingerprint);
         }
     }
 

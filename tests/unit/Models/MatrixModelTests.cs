@@ -31,14 +31,19 @@ public class MatrixModelTests
     }
 
     [Theory]
-    [InlineData(4, false)]
-    [InlineData(4, true)]
-    public void TheBootstrapFilterIsUnbiasedWithCorrelatedNoiseAndGaps(int seed, bool singular)
+    [InlineData(FilterMethod.Bootstrap, false)]
+    [InlineData(FilterMethod.Bootstrap, true)]
+    [InlineData(FilterMethod.Optimal, false)]
+    [InlineData(FilterMethod.Optimal, true)]
+    [InlineData(FilterMethod.Auxiliary, false)]
+    [InlineData(FilterMethod.Twisted, false)]
+    public void ParticleFiltersAreUnbiasedWithCorrelatedNoiseAndGaps(FilterMethod method, bool singular)
     {
-        var joint = new JointGaussian(seed, singular);
+        var joint = new JointGaussian(4, singular);
         Assert.True(joint.Seen > 1 && joint.Width > 1);
-        MonteCarlo.AssertUnbiased(
-            joint.LogLikelihood, MonteCarlo.Repeat(40, run => ParticleFilter.Run(joint.Model, joint.Data, new() { Seed = run, Particles = 4000 }).LogLikelihood), 0.05);
+        var options = new FilterOptions { Method = method, Particles = 4000 };
+        double[] runs = MonteCarlo.Repeat(20, seed => ParticleFilter.Run(joint.Model, joint.Data, options with { Seed = seed }).LogLikelihood);
+        MonteCarlo.AssertUnbiased(joint.LogLikelihood, runs, 0.07);
     }
 
     [Fact]

@@ -38,6 +38,13 @@ public class ParticleSmootherTests
         DrivenWalk.Exact.Smoothed, DrivenWalk.Model, DrivenWalk.Data, new() { Method = method, EssThreshold = threshold, TimeColumn = "when" });
 
     [Fact]
+    public void BackwardFollowsEveryForwardFilterThatHasPaths()
+    {
+        foreach (FilterMethod filter in Enum.GetValues<FilterMethod>().Where(filter => filter is not (FilterMethod.Guided or FilterMethod.Block)))
+            AssertMeans(DrivenWalk.Exact.Smoothed, DrivenWalk.Model, DrivenWalk.Data, new() { FilterMethod = filter, TimeColumn = "when" });
+    }
+
+    [Fact]
     public void BackwardMatchesAGridOnASkewedModelWithAFactor()
     {
         SmcModel model = SmcModel.Parse("""
@@ -114,6 +121,11 @@ public class ParticleSmootherTests
     }
 
     [Fact]
+    [Trait("Category", "Bits")]
+    public void BitsAreTheSameOnEveryProcessor() =>
+        Assert.Equal("479357490537acad", ParticleSmoother.Run(DrivenWalk.Model, DrivenWalk.Data, new() { Seed = 1, Particles = 777 }).Fingerprint);
+
+    [Fact]
     public void FewDistinctParticlesAreWarnedOf()
     {
         var options = new SmootherOptions { Particles = 300, Seed = 1 };
@@ -137,12 +149,19 @@ public class ParticleSmootherTests
     }
 
     [Fact]
+    public void ACollapseNamesAnotherForwardFilter() => Assert.Contains(
+        "-FilterMethod Optimal",
+        ParticleSmoother.Run(Known.LocalLevel, Known.Nile, new() { Parameters = Known.SharpNile, Seed = 1 }).Warnings[0],
+        StringComparison.Ordinal);
+
+    [Fact]
     public void SettingsThatContradictOrCannotFitAreRefused()
     {
         SmootherOptions[] bad =
         [
             new() { Lag = -1 }, new() { Lag = 3, Method = SmootherMethod.Backward }, new() { Lag = 3, BackwardMoves = 2 },
             new() { BackwardMoves = 0 }, new() { Method = (SmootherMethod)9 }, new() { Particles = 1_000_000_000 },
+            new() { FilterMethod = FilterMethod.Block },
         ];
         Assert.All(bad, options => Assert.Throws<SmcException>(() => ParticleSmoother.Run(Known.LocalLevel, Known.Nile, options)));
     }

@@ -88,6 +88,6 @@ internal sealed class KalmanRun(Problem problem, RunControl control, bool looksB
     public double Update() => State.Update(matrices);
 
     private static Verdict Judge(Problem problem, int impossible) => impossible < 0 ? Verdict.Healthy : new(
-        [$"The model gives the data at {problem.Describe(impossible)} no probability, so the log-likelihood is -Infinity. Give the observation some noise."],
+        [$"The model gives the data at {problem.Describe(impossible)} no probability, so the log-likelihood is -Infinity. Check it and its sd."],
         [impossible]);
 }

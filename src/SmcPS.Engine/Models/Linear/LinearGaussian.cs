@@ -86,7 +86,7 @@ internal sealed class LinearGaussian
     /// <summary>The error for a step that is not valid, with the cause and its line.</summary>
     public SmcException Fault(Problem problem, int step)
     {
-        string? cause = (step == 0 ? initial : transition).Explain(problem, step)
+        string? cause = Array.Exists(problem.Parameters, double.IsInfinity) ? "a parameter is infinite" : (step == 0 ? initial : transition).Explain(problem, step)
             ?? scalars.ExplainShared(problem, step)
             ?? means.Explain(problem, step);
         return SmcException.Argument($"The model has no finite value at {problem.Describe(step)}: {cause ?? "a coefficient is infinite"}. Correct the parameter or the formula.");
