@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using static System.FormattableString;
 
 namespace SmcPS;
 
@@ -11,12 +12,18 @@ internal static class WeightTail
 {
     private const int ShortestTail = 5;
     private const int GridPoints = 24;
+    private const double HeavyShape = 0.7;
+    private const double FewestEffective = 10;
+    private const double SuspectShare = 0.1;
 
-    /// <summary>NaN when there are too few distinct weights to fit.</summary>
+    // A larger fit says only that the weights span many orders of magnitude.
+    private const double LargestShape = 5;
+
+    /// <summary>At most 5, and NaN when there are too few distinct weights to fit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double ParetoK(Weights weights)
     {
-        int length = (int)Math.Min(weights.Count / 5.0, 3 * Math.Sqrt(weights.Count));
+        int length = TailLength(weights.Count);
         if (length < ShortestTail || weights.AreAllZero) return double.NaN;
         double[] buffer = ArrayPool<double>.Shared.Rent(2 * (length + 1));
         Span<double> largest = Largest(weights.Log.Span, length + 1, buffer.AsSpan(0, 2 * (length + 1)));
@@ -26,8 +33,31 @@ internal static class WeightTail
         while (ties < largest.Length && largest[ties] <= 0) ties++;
         double shape = largest.Length - ties < ShortestTail ? double.NaN : Shape(largest[ties..]);
         ArrayPool<double>.Shared.Return(buffer);
-        return shape;
+        return Math.Min(shape, LargestShape);
     }
+
+    /// <summary>
+    /// Whether the tail is worth fitting, which costs as much as a step. A heavy one leaves a low ESS, and one weight with a large part in it.
+    /// Sharp but bounded weights can fit a large k too, yet their ESS rests on many of them.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsSuspect(int count, double ess, double maxWeight) => ess < SuspectShare * count && maxWeight * maxWeight * ess > SuspectShare;
+
+    /// <summary>Whether so few weights count that nothing estimated from them can be trusted.</summary>
+    public static bool AreTooFew(int count, double ess) => ess < Math.Min(FewestEffective, SuspectShare * count);
+
+    /// <summary>Whether the weights are too few, or their tail shows a rho far above their number, which their ESS never can.</summary>
+    public static bool HasCollapsed(int count, double ess, double maxWeight, double shape) =>
+        AreTooFew(count, ess) || (IsSuspect(count, ess, maxWeight) && IsHeavy(count, shape));
+
+    /// <summary>The evidence of a collapse, such as "ESS 212.5 and Pareto k 0.91".</summary>
+    public static string Describe(int count, double ess, double shape) => Invariant($"ESS {ess:F1}")
+        + (AreTooFew(count, ess) || !IsHeavy(count, shape) ? "" : shape < LargestShape ? Invariant($" and Pareto k {shape:F2}") : Invariant($" and Pareto k above {LargestShape}"));
+
+    // The variance is infinite from k = 1/2, where the fit's standard error is 1.5 / sqrt(length). A short tail must clear that by two errors.
+    private static bool IsHeavy(int count, double shape) => shape > Math.Max(HeavyShape, 0.5 + 3 / Math.Sqrt(TailLength(count)));
+
+    private static int TailLength(int count) => (int)Math.Min(count / 5.0, 3 * Math.Sqrt(count));
 
     // The largest values in ascending order. The buffer is sorted and halved whenever it fills, which soon becomes rare.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

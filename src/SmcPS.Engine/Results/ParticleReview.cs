@@ -5,13 +5,10 @@ namespace SmcPS;
 /// <summary>Reads a run's steps and reaches its <see cref="Verdict"/>.</summary>
 internal sealed class ParticleReview(Problem problem, ParticleOptions options, StepTable steps)
 {
-    private const double CollapsedEss = 10;
-    private const double HeavyTail = 0.7;
-    private const double EssThatOutweighsATail = 100;
-    private const double HeavyTailShare = 0.02;
     private const double LargestError = 1;
     private const double AdvisedEss = 200;
     private const double AdvisedError = 0.5;
+    private const double LeastGrowth = 10;
     private const int MostNamed = 3;
 
     public Verdict Judge(LoopPlan plan, Casualties? casualties, double? error)
@@ -40,10 +37,9 @@ internal sealed class ParticleReview(Problem problem, ParticleOptions options, S
         return Math.Ceiling(count / unit) * unit;
     }
 
-    // An ESS from N weights cannot show a rho far above N, but the tail of the same weights can.
-    private bool HasCollapsed(int step) =>
-        steps.Ess[step] < Math.Min(CollapsedEss, 0.1 * options.Particles)
-        || (steps.ParetoK[step] > HeavyTail && steps.Ess[step] < Math.Min(EssThatOutweighsATail, HeavyTailShare * options.Particles));
+    private static double GrowthFor(double? error) => error * error / (AdvisedError * AdvisedError) ?? LeastGrowth;
+
+    private bool HasCollapsed(int step) => WeightTail.HasCollapsed(options.Particles, steps.Ess[step], steps.MaxWeight[step], steps.ParetoK[step]);
 
     private string Describe(Casualties casualties) =>
         Invariant($"{casualties.Count:N0} particle(s) got weight 0 because a value was not a number (NaN), ")
@@ -58,34 +54,39 @@ internal sealed class ParticleReview(Problem problem, ParticleOptions options, S
 
     private Verdict Imprecise(List<string> warnings, double? error)
     {
-        double suggested = RoundUp(options.Particles * (error * error / (AdvisedError * AdvisedError) ?? 10));
+        double suggested = RoundUp(options.Particles * GrowthFor(error));
         warnings.Add(error is null
             ? Invariant($"Too few lines of descent survive to tell the run's error. Try {suggested:N0} particles or more.")
-            : Invariant($"The log-likelihood is imprecise: its standard error is {error:G2}. About {suggested:N0} particles would bring that to {AdvisedError}."));
+            : Invariant($"The log-likelihood is imprecise: its standard error is {error:0.0}, and on average it is too low by {error * error / 2:0.0}. ")
+                + Invariant($"About {suggested:N0} particles would bring the error to {AdvisedError}."));
         return new(warnings, null, suggested);
     }
 
     private Verdict Collapse(List<string> warnings, int[] collapsed, double? error)
     {
-        double growth = Math.Max(AdvisedEss / steps.Ess[collapsed[0]], error * error / (AdvisedError * AdvisedError) ?? 0);
+        double growth = Math.Max(Math.Max(AdvisedEss / steps.Ess[collapsed[0]], GrowthFor(error)), LeastGrowth);
         double suggested = RoundUp(options.Particles * growth);
-        string named = string.Join("; ", collapsed.Take(MostNamed).Select(step => Invariant($"{problem.Describe(step)} with ESS {steps.Ess[step]:F1}")
-            + (steps.ParetoK[step] > HeavyTail ? Invariant($" and Pareto k {steps.ParetoK[step]:0.#}") : "")));
+        string named = string.Join("; ", collapsed.Take(MostNamed).Select(step =>
+            $"{problem.Describe(step)} with {WeightTail.Describe(options.Particles, steps.Ess[step], steps.ParetoK[step])}"));
+        string tail = WeightTail.AreTooFew(options.Particles, steps.Ess[collapsed[0]]) ? "" : "With so heavy a tail, the ESS and the errors look better than they are. ";
         string cure = options is { EssThreshold: 0, ResampleEvery: null } && steps.Count > 1 ? "resampling (EssThreshold 0.5)" : options.Alternative(problem);
         warnings.Add(
             Invariant($"The weights of {options.Particles:N0} particles collapsed at {collapsed.Length:N0} of {steps.Count:N0} steps, so do not trust this run. ")
-            + Invariant($"Worst: {named}. Use at least {suggested:N0} particles, or {cure}.")
+            + Invariant($"Worst: {named}. {tail}Use at least {suggested:N0} particles, or {cure}.")
             + (Outlier(collapsed) is { } suspect ? $" The observation at {problem.Describe(suspect)} is far less likely than the rest: check it." : ""));
         return new(warnings, collapsed, suggested);
     }
 
     private int? Outlier(int[] collapsed)
     {
-        const double Spreads = 10;
+        const double Spreads = 10, Lead = 20;
         double[] increments = [.. Enumerable.Range(0, steps.Count).Where(problem.Timeline.IsObserved).Select(steps.Increment).Order()];
-        if (increments.Length < 5 || collapsed.Length > Math.Max(3, increments.Length / 10)) return null;
+        if (increments.Length < 5) return null;
         int lowest = collapsed.MinBy(steps.Increment);
         double median = increments[increments.Length / 2], spread = Math.Max(median - increments[increments.Length / 4], 0.5);
-        return problem.Timeline.IsObserved(lowest) && steps.Increment(lowest) < median - Spreads * spread ? lowest : null;
+        double shortfall = median - steps.Increment(lowest);
+        // Where many steps collapse, the model is at fault, unless one of them stands far apart.
+        bool standsApart = collapsed.Length <= Math.Max(3, increments.Length / 10) || shortfall > Lead * (median - increments[1]);
+        return standsApart && problem.Timeline.IsObserved(lowest) && shortfall > Spreads * spread ? lowest : null;
     }
 }

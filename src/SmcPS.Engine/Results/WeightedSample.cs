@@ -25,14 +25,15 @@ internal static class WeightedSample
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double? StandardError(ReadOnlySpan<double> values, ReadOnlySpan<double> weights, ReadOnlySpan<int> families, double mean)
     {
-        double variance = 0, concentration = 0, deviation = 0, mass = 0;
+        double variance = 0, fourths = 0, concentration = 0, deviation = 0, mass = 0;
         for (int i = 0; i < weights.Length; i++)
         {
             if (weights[i] > 0) (deviation, mass) = (deviation + weights[i] * (values[i] - mean), mass + weights[i]);
             if (i + 1 < weights.Length && families[i + 1] == families[i]) continue;
+            fourths += deviation * deviation * (deviation * deviation);
             (variance, concentration, deviation, mass) = (variance + deviation * deviation, concentration + mass * mass, 0, 0);
         }
-        return Lineage.AreEnough(concentration) ? Math.Sqrt(variance / (1 - concentration)) : null;
+        return Lineage.AreEnough(concentration) ? Lineage.ErrorOfMean(variance, fourths, concentration) : null;
     }
 
     /// <summary>For each probability, the smallest value at or below which that much weight lies.</summary>

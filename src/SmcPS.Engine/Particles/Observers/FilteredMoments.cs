@@ -70,7 +70,7 @@ internal sealed unsafe class FilteredMoments : LoopObserver
     public override void OnStep(ParticleLoop loop)
     {
         Weights weights = loop.Weights;
-        double concentration = SumOfFamilySquares(weights, variables, 0);
+        double concentration = FamilyPowers(weights, variables, 0).Squares;
         for (int variable = 0; variable < variables; variable++)
         {
             double mean = 0, variance = 0;
@@ -82,14 +82,15 @@ internal sealed unsafe class FilteredMoments : LoopObserver
                 variance += weights.Scale(block) * (blockSquares[row + block] + weights.ScaledSum(block) * offset * offset);
             }
             (Table.Mean[cell], Table.StdDev[cell]) = (mean, Math.Sqrt(variance));
-            Table.Error[cell] = Lineage.AreEnough(concentration) ? Math.Sqrt(SumOfFamilySquares(weights, variable, mean) / (1 - concentration)) : double.NaN;
+            (double squares, double fourths) = FamilyPowers(weights, variable, mean);
+            Table.Error[cell] = Lineage.ErrorOfMean(squares, fourths, concentration);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double SumOfFamilySquares(Weights weights, int row, double mean)
+    private (double Squares, double Fourths) FamilyPowers(Weights weights, int row, double mean)
     {
-        double squares = 0, family = 0;
+        double squares = 0, fourths = 0, family = 0;
         for (int block = 0, current = 0; block < blockCount; block++)
         {
             double scale = weights.Scale(block), offset = row < variables ? blockMeans[row * blockCount + block] - mean : 0;
@@ -97,10 +98,11 @@ internal sealed unsafe class FilteredMoments : LoopObserver
             ReadOnlySpan<double> masses = pieces.AsSpan(variables * pieceCount + firstFamily[block] + block, sums.Length);
             for (int piece = 0; piece < sums.Length; piece++)
             {
-                if (firstFamily[block] + piece != current) (squares, family, current) = (squares + family * family, 0, firstFamily[block] + piece);
+                if (firstFamily[block] + piece != current)
+                    (squares, fourths, family, current) = (squares + family * family, fourths + family * family * (family * family), 0, firstFamily[block] + piece);
                 family += scale * (sums[piece] + masses[piece] * offset);
             }
         }
-        return squares + family * family;
+        return (squares + family * family, fourths + family * family * (family * family));
     }
 }

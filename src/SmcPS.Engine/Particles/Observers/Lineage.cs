@@ -41,8 +41,11 @@ internal sealed record LineageState(Cohort Older, Cohort? Younger, double Banked
 internal sealed unsafe class Lineage(LineageState start) : LoopObserver
 {
     private const double FewestEffectiveFamilies = 2;
-    private const double VarianceOfACohort = 0.02;
+    private const double DiversityLostByACohort = 0.02;
     private const int FewestResamplingsOfACohort = 5;
+
+    // Student's t would ask for 0.4 if the families' deviations were normal. They are skewed, and this gives 95% intervals.
+    private const double Widening = 0.8;
 
     private Cohort? younger = start.Younger?.Copy();
     private double banked = start.Banked;
@@ -59,27 +62,30 @@ internal sealed unsafe class Lineage(LineageState start) : LoopObserver
     /// <summary>Whether families with this sum of squared weights are enough to judge an error by.</summary>
     public static bool AreEnough(double sumOfSquares) => sumOfSquares * FewestEffectiveFamilies < 1;
 
+    /// <summary>The standard error of a mean, widened as far as it rests on few families; NaN when they are too few.</summary>
+    /// <param name="squares">The sum over families of their weighted deviations from the mean, squared.</param>
+    /// <param name="fourths">The same sum of fourth powers.</param>
+    /// <param name="sumOfSquares">The sum of the families' squared weights.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double ErrorOfMean(double squares, double fourths, double sumOfSquares)
+    {
+        double dominance = fourths / squares / squares;
+        return AreEnough(sumOfSquares) ? Math.Sqrt(squares / (1 - sumOfSquares)) * (1 + (double.IsFinite(dominance) ? Widening * dominance : 0)) : double.NaN;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void OnResampled(ParticleLoop loop)
     {
-        double oldVariance = Follow(Older, loop), newVariance = younger is null ? oldVariance : Follow(younger, loop);
-        if (newVariance < VarianceOfACohort || (younger ?? Older).Resamplings < FewestResamplingsOfACohort) return;
-        if (younger is not null) (banked, Older) = (banked + (oldVariance - newVariance), younger);
+        double old = Follow(Older, loop), young = younger is null ? old : Follow(younger, loop);
+        if (young - 1.0 / (Older.Starts.Length - 1) < DiversityLostByACohort || (younger ?? Older).Resamplings < FewestResamplingsOfACohort) return;
+        if (younger is not null) (banked, Older) = (banked + (Variance(Older, old) - Variance(younger, young)), younger);
         younger = Found(loop.Population.Count);
     }
 
     /// <summary>The standard error of the log-likelihood, given the last weights; null when too few families have survived.</summary>
     public double? StandardError(Weights weights)
     {
-        double[] normalised = weights.Normalised();
-        double sumOfSquares = 0;
-        for (int family = 0; family < Older.Families; family++)
-        {
-            double mass = 0;
-            for (int i = Older.Starts[family]; i < Older.Starts[family + 1]; i++) mass += normalised[i];
-            sumOfSquares += mass * mass;
-        }
-        double variance = banked + Variance(Older, sumOfSquares);
+        double variance = banked + Variance(Older, SumOfSquares(Older, weights));
         return double.IsNaN(variance) || weights.AreAllZero ? null : Math.Sqrt(Math.Max(variance, 0));
     }
 
@@ -97,14 +103,18 @@ internal sealed unsafe class Lineage(LineageState start) : LoopObserver
         return new() { Starts = starts, Families = families, Baseline = ScalarMath.Log(1 - sumOfSquares) };
     }
 
+    // The last factor widens an estimate that rests on few families, which is more often too low than too high.
     private static double Variance(Cohort cohort, double sumOfSquares) =>
-        AreEnough(sumOfSquares) ? cohort.Baseline - ScalarMath.Log(1 - sumOfSquares) : double.NaN;
+        AreEnough(sumOfSquares) ? (cohort.Baseline - ScalarMath.Log(1 - sumOfSquares)) * (1 + sumOfSquares) : double.NaN;
 
+    // Moves the families to their offspring, and returns the sum of their squared shares.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double Follow(Cohort cohort, ParticleLoop loop)
     {
         int* firstOffspring = loop.Resampler.FirstOffspring.Pointer;
         int[] starts = cohort.Starts;
+        bool isComb = loop.Resampler.IndependentDraws == 0;
+        double before = isComb ? 0 : SumOfSquares(cohort, loop.Priorities);
         int alive = 0;
         long sizesSquared = 0;
         for (int family = 1, previous = 0; family <= cohort.Families; family++)
@@ -115,10 +125,32 @@ internal sealed unsafe class Lineage(LineageState start) : LoopObserver
             alive += end > previous ? 1 : 0;
             previous = end;
         }
-        // Noise in family sizes: 1 for each independent draw, or 1/6 for each family from a comb's rounding.
-        double countSquared = (double)loop.Population.Count * loop.Population.Count;
-        cohort.Baseline -= (loop.Resampler.IndependentDraws > 0 ? loop.Resampler.IndependentDraws : alive / 6.0) / countSquared;
+        // A comb's rounding adds a variance of 1/6 to each family's size. Independent draws add so much more that their actual effect is taken out.
+        double countSquared = (double)loop.Population.Count * loop.Population.Count, after = sizesSquared / countSquared;
+        if (isComb) cohort.Baseline -= alive / 6.0 / countSquared;
+        else if (before < 1 && after < 1) cohort.Baseline += ScalarMath.Log((1 - after) / (1 - before));
         (cohort.Families, cohort.Resamplings) = (alive, cohort.Resamplings + 1);
-        return Variance(cohort, sizesSquared / countSquared);
+        return after;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double SumOfSquares(Cohort cohort, Weights weights)
+    {
+        double* scaled = weights.Scaled.Pointer;
+        double sumOfSquares = 0;
+        for (int family = 1, particle = 0; family <= cohort.Families; family++)
+        {
+            double mass = 0;
+            while (particle < cohort.Starts[family])
+            {
+                int block = particle / Primitive.BlockSize, end = Math.Min(cohort.Starts[family], (block + 1) * Primitive.BlockSize);
+                double even = 0, odd = 0;
+                for (; particle + 1 < end; particle += 2) (even, odd) = (even + scaled[particle], odd + scaled[particle + 1]);
+                if (particle < end) even += scaled[particle++];
+                mass += (even + odd) * weights.Scale(block);
+            }
+            sumOfSquares += mass * mass;
+        }
+        return sumOfSquares;
     }
 }

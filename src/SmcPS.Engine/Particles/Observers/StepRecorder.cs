@@ -18,9 +18,6 @@ internal sealed record StepTable(double[] Ess, double[] MaxWeight, double[] LogL
 /// <summary>Fills a <see cref="StepTable"/>.</summary>
 internal sealed class StepRecorder(int steps, StepTable earlier) : LoopObserver
 {
-    // Fitting the tail costs as much as a step, and a tail heavy enough to matter leaves the ESS below this share.
-    private const double SuspectShare = 0.05;
-
     public StepTable Table { get; } = earlier.Resized(steps);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -33,5 +30,6 @@ internal sealed class StepRecorder(int steps, StepTable earlier) : LoopObserver
     }
 
     /// <summary>The Pareto k of the weights; NaN where their ESS shows that it cannot matter.</summary>
-    public static double TailOf(Weights weights) => weights.Ess < SuspectShare * weights.Count ? WeightTail.ParetoK(weights) : double.NaN;
+    public static double TailOf(Weights weights) =>
+        WeightTail.IsSuspect(weights.Count, weights.Ess, weights.MaxWeight) ? WeightTail.ParetoK(weights) : double.NaN;
 }

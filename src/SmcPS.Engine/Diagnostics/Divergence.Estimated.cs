@@ -1,0 +1,48 @@
+using static System.FormattableString;
+
+namespace SmcPS;
+
+public sealed partial record Divergence
+{
+    /// <summary>Estimates the divergence from the weights of independent draws.</summary>
+    public static Divergence FromWeights(IReadOnlyList<double> weights) => Estimate(GivenWeights.FromPlain(weights, "Weight"), null);
+
+    /// <summary>Estimates the divergence from the natural logs of the weights of independent draws.</summary>
+    public static Divergence FromLogWeights(IReadOnlyList<double> logWeights) => Estimate(GivenWeights.FromLog(logWeights, "LogWeight"), null);
+
+    /// <summary>
+    /// Estimates the divergence of each step's own reweighting, apart from any weights carried into it, by repeating the run.
+    /// With a lookahead it is that of the priorities.
+    /// </summary>
+    public static IReadOnlyList<Divergence> PerStep(SmcResult result, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        double[]? carried = null;
+        return StepRows.Of(result, new(progress, cancellation), loop =>
+        {
+            Divergence own = loop.HasDiedOut ? Disjoint("Every weight is 0.") : Estimate(loop.Priorities, carried);
+            carried = loop.ResamplingDue ? null : loop.Priorities.NormalisedLog();
+            return own with { Step = loop.Step, Law = null };
+        });
+    }
+
+    internal static Divergence Estimate(Weights weights, double[]? carried)
+    {
+        double shape = WeightTail.ParetoK(weights);
+        return new(new SampledWeights(weights, carried))
+        {
+            ParetoK = double.IsNaN(shape) ? null : shape,
+            Warning = WeightTail.HasCollapsed(weights.Count, weights.Ess, weights.MaxWeight, shape)
+                ? Invariant($"The estimate rests on a few of {weights.Count:N0} weights ({WeightTail.Describe(weights.Count, weights.Ess, shape)}), so the true rho may be far larger.")
+                : null,
+        };
+    }
+
+    private static Divergence Disjoint(string reason) => new(new DisjointWeights()) { Warning = reason };
+
+    private sealed class DisjointWeights : IWeightLaw
+    {
+        public double KullbackLeibler => double.PositiveInfinity;
+
+        public double LogMoment(double order) => order == 1 ? 0 : (order - 1) * double.PositiveInfinity;
+    }
+}

@@ -1,0 +1,44 @@
+namespace SmcPS;
+
+/// <summary>Checks weights that a caller supplied, and finds those of a result.</summary>
+internal static class GivenWeights
+{
+    public static Weights FromPlain(IReadOnlyList<double> weights, string name)
+    {
+        RequireEach(weights, weight => weight >= 0 && double.IsFinite(weight), name, "finite and not negative");
+        return Shifted([.. weights.Select(ScalarMath.Log)], $"{name} is all zero");
+    }
+
+    public static Weights FromLog(IReadOnlyList<double> logWeights, string name)
+    {
+        RequireEach(logWeights, weight => weight < double.PositiveInfinity, name, "a number below Infinity");
+        return Shifted([.. logWeights], $"{name} is all -Infinity, so every weight is zero");
+    }
+
+    public static double[] NormalisedLog(this Weights weights)
+    {
+        double[] logs = weights.Log.Span.ToArray();
+        foreach (ref double log in logs.AsSpan()) log -= weights.LogTotal;
+        return logs;
+    }
+
+    /// <summary>The result as a run of particles, or a refusal that says it has no weights.</summary>
+    public static ParticleResult WithWeights(this SmcResult result) => result as ParticleResult ?? throw SmcException.Unsupported(
+        $"This result is of {result.Method}, which has no weighted particles. Give the result of a particle filter, a smoother or a constrained run.");
+
+    private static void RequireEach(IReadOnlyList<double> values, Func<double, bool> isValid, string name, string wanted)
+    {
+        if (values.Count == 0) throw SmcException.Argument($"{name} is empty: give at least one weight.");
+        for (int i = 0; i < values.Count; i++)
+            if (!isValid(values[i])) throw SmcException.Argument($"Each value of {name} must be {wanted}, and number {i + 1} is {values[i]}.");
+    }
+
+    // With the largest at 0, an offset such as -1e15 cannot swallow the log of the total.
+    private static Weights Shifted(double[] logs, string allZero)
+    {
+        double largest = logs.Max();
+        if (double.IsNegativeInfinity(largest)) throw SmcException.Argument($"{allZero}: at least one must be positive.");
+        foreach (ref double log in logs.AsSpan()) log -= largest;
+        return Weights.FromLog(logs);
+    }
+}

@@ -1,0 +1,106 @@
+using static System.FormattableString;
+
+namespace SmcPS;
+
+/// <summary>How many draws importance sampling needs, for the mean of any function with values from -1 to 1.</summary>
+public sealed class SampleSize
+{
+    internal const double DefaultMeanSquaredError = 0.01;
+    internal const double DefaultAlpha = 0.5;
+    internal const double DefaultFailureProbability = 0.5;
+
+    private SampleSize(double logRho, double meanSquaredError, double alpha, double failureProbability)
+    {
+        if (!(meanSquaredError > 0 && double.IsFinite(meanSquaredError)))
+            throw SmcException.Argument($"MeanSquaredError must be a positive number, and is {meanSquaredError}.");
+        RequireFraction(alpha, nameof(Alpha));
+        RequireFraction(failureProbability, nameof(FailureProbability));
+        (LogRho, MeanSquaredError, Alpha, FailureProbability) = (logRho, meanSquaredError, alpha, failureProbability);
+        Particles = Math.Ceiling(Snapped(4 * Rho / meanSquaredError));
+        LogParticles = double.IsFinite(Particles) ? ScalarMath.Log(Particles) : logRho + ScalarMath.Log(4) - ScalarMath.Log(meanSquaredError);
+    }
+
+    /// <summary>The sufficient size: 4 Rho / <see cref="MeanSquaredError"/>, rounded up. Past 1.8e308 it is Infinity, and the logs still hold it.</summary>
+    public double Particles { get; }
+
+    /// <summary>The natural log of <see cref="Particles"/>.</summary>
+    public double LogParticles { get; }
+
+    /// <summary>The base-10 log of <see cref="Particles"/>.</summary>
+    public double Log10Particles => LogParticles / Magnitude.Ln10;
+
+    /// <summary><see cref="Particles"/> as text, readable at any size.</summary>
+    public string ParticlesText => Particles < 1e12 ? Invariant($"{Particles:N0}") : Magnitude.Show(LogParticles);
+
+    /// <summary>The mean squared error that was asked for.</summary>
+    public double MeanSquaredError { get; }
+
+    /// <summary>The most bias at that size: 4 Rho / Particles.</summary>
+    public double BiasBound => double.IsFinite(Particles) ? 4 * (Rho / Particles) : double.IsFinite(LogRho) ? MeanSquaredError : double.PositiveInfinity;
+
+    /// <summary>The chi-square divergence plus 1.</summary>
+    public double Rho => ScalarMath.Exp(LogRho);
+
+    /// <summary>The natural log of <see cref="Rho"/>.</summary>
+    public double LogRho { get; }
+
+    /// <summary>
+    /// The necessary size: Alpha Rho (1 - FailureProbability). With no more draws than this, there is at least that probability that none
+    /// has a weight above Alpha Rho, so that the estimate misses the whole of the target that lies there.
+    /// </summary>
+    public double NecessaryParticles => ScalarMath.Exp(LogNecessaryParticles);
+
+    /// <summary>The natural log of <see cref="NecessaryParticles"/>.</summary>
+    public double LogNecessaryParticles => LogRho + ScalarMath.Log(Alpha) + ScalarMath.Log1p(-FailureProbability);
+
+    /// <summary>The share of Rho above which a weight counts as large.</summary>
+    public double Alpha { get; }
+
+    /// <summary>The least probability of failure at the necessary size.</summary>
+    public double FailureProbability { get; }
+
+    /// <summary>The least share of the target that such a failure misses; null when only Rho is known.</summary>
+    public double? FailureError { get; private init; }
+
+    /// <summary>The step of a result that the divergence came from; null otherwise.</summary>
+    public int? Step { get; private init; }
+
+    /// <summary>Why the size is infinite or not to be trusted; null when there is nothing to say.</summary>
+    public string? Warning { get; private init; }
+
+    /// <summary>The sizes for a divergence.</summary>
+    public static SampleSize For(
+        Divergence divergence, double meanSquaredError = DefaultMeanSquaredError, double alpha = DefaultAlpha, double failureProbability = DefaultFailureProbability)
+    {
+        // Cantelli's inequality for the weight of a draw from the target, whose mean is Rho.
+        double margin = (1 - alpha) * (1 - alpha);
+        return new(divergence.LogRho, meanSquaredError, alpha, failureProbability)
+        {
+            FailureError = margin / (margin + divergence.RelativeVariance),
+            Step = divergence.Step,
+            Warning = divergence.Warning,
+        };
+    }
+
+    /// <summary>The sizes for a known natural log of rho.</summary>
+    public static SampleSize ForLogRho(
+        double logRho, double meanSquaredError = DefaultMeanSquaredError, double alpha = DefaultAlpha, double failureProbability = DefaultFailureProbability)
+    {
+        Expect.AtLeast(logRho, 0, nameof(LogRho));
+        return new(logRho, meanSquaredError, alpha, failureProbability)
+        {
+            Warning = double.IsFinite(logRho) ? null : "Rho is infinite, so no number of draws bounds the error.",
+        };
+    }
+
+    /// <summary>The sufficient size.</summary>
+    public override string ToString() => $"{ParticlesText} particles";
+
+    // Rho has been through a log and back, which must not turn 4 x 10 / 0.01 into 4,001.
+    private static double Snapped(double count) => Math.Abs(count - Math.Round(count)) <= 1e-14 * count ? Math.Round(count) : count;
+
+    private static void RequireFraction(double value, string name)
+    {
+        if (!(value is > 0 and < 1)) throw SmcException.Argument($"{name} must be above 0 and below 1, and is {value}.");
+    }
+}

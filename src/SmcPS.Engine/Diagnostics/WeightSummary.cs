@@ -1,0 +1,69 @@
+namespace SmcPS;
+
+/// <summary>How evenly a set of weights is spread. They need not sum to 1.</summary>
+public sealed record WeightSummary
+{
+    internal WeightSummary(Weights weights)
+    {
+        (Count, MaxWeight, Ess) = (weights.Count, weights.MaxWeight, Math.Min(weights.Ess, weights.Count));
+        EntropyEss = Math.Max(weights.EntropyEss(), Ess);
+        // From the deviations, since Rho - 1 cancels when the weights are nearly equal.
+        CoefficientOfVariation = weights.AreAllZero
+            ? double.PositiveInfinity
+            : Math.Sqrt(Count * weights.Normalised().Sum(weight => (weight - 1.0 / Count) * (weight - 1.0 / Count)));
+        ParetoK = WeightTail.ParetoK(weights) is var shape && double.IsNaN(shape) ? null : shape;
+    }
+
+    /// <summary>The step that the weights belong to; null when they are not from a result.</summary>
+    public int? Step { get; private init; }
+
+    /// <summary>The number of weights.</summary>
+    public int Count { get; }
+
+    /// <summary>The effective sample size: 1 over the sum of the squared normalised weights.</summary>
+    public double Ess { get; }
+
+    /// <summary>The exponential of the weights' entropy, which is never below <see cref="Ess"/>.</summary>
+    public double EntropyEss { get; }
+
+    /// <summary>The largest normalised weight.</summary>
+    public double MaxWeight { get; }
+
+    /// <summary>The weights' standard deviation over their mean.</summary>
+    public double CoefficientOfVariation { get; }
+
+    /// <summary>Count over Ess, which estimates the chi-square divergence plus 1 and can never exceed Count.</summary>
+    public double Rho => Count / Ess;
+
+    /// <summary>The shape of the weights' tail, up to 5; above 0.7 is heavy. Null with fewer than 25 weights, or too many ties.</summary>
+    public double? ParetoK { get; }
+
+    /// <summary>For a whole result, the smallest ESS of any step.</summary>
+    public double? MinimumEss { get; private init; }
+
+    /// <summary>For a whole result, the step with the smallest ESS.</summary>
+    public int? MinimumEssStep { get; private init; }
+
+    /// <summary>Summarises weights, which must be finite, not negative and not all 0.</summary>
+    public static WeightSummary FromWeights(IReadOnlyList<double> weights) => new(GivenWeights.FromPlain(weights, "Weight"));
+
+    /// <summary>Summarises weights from their natural logs, where -Infinity is a weight of 0.</summary>
+    public static WeightSummary FromLogWeights(IReadOnlyList<double> logWeights) => new(GivenWeights.FromLog(logWeights, "LogWeight"));
+
+    /// <summary>Summarises a result's last weights, with the smallest ESS of any step.</summary>
+    public static WeightSummary FromResult(SmcResult result)
+    {
+        ParticleOutcome record = result.WithWeights().Record;
+        double lowest = record.Steps.Ess.Min();
+        return new(Weights.FromLog(record.Final.LogWeights))
+        {
+            Step = record.Final.Step,
+            MinimumEss = lowest,
+            MinimumEssStep = Array.IndexOf(record.Steps.Ess, lowest),
+        };
+    }
+
+    /// <summary>Summarises each step before its resampling, by repeating the run. With a lookahead, the weights are the priorities.</summary>
+    public static IReadOnlyList<WeightSummary> PerStep(SmcResult result, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
+        StepRows.Of(result, new(progress, cancellation), loop => new WeightSummary(loop.Priorities) { Step = loop.Step });
+}
