@@ -15,7 +15,7 @@ public abstract class WeightCmdlet : SmcCmdlet
     [Parameter(ParameterSetName = InputSet, Position = 0, ValueFromPipeline = true)]
     [Alias("Result")]
     [AllowNull]
-    public object? InputObject { get; set; }
+    public virtual object? InputObject { get; set; }
 
     /// <summary>Weights: finite, not negative and not all 0. They need not sum to 1.</summary>
     [Parameter(ParameterSetName = nameof(Weight), Mandatory = true)]

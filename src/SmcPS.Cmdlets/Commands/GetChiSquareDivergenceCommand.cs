@@ -35,6 +35,13 @@ public sealed class GetChiSquareDivergenceCommand : WeightCmdlet
 {
     private const string Gaussians = "Gaussians", Inverse = "InverseProblem", Coordinates = "Coordinates", Filtering = "FilterStep";
 
+    /// <summary>The result of a run, weights, or with -Observation a model. Numbers that come down the pipeline form one set of weights.</summary>
+    [Parameter(ParameterSetName = InputSet, Position = 0, ValueFromPipeline = true)]
+    [Parameter(ParameterSetName = Filtering, Position = 0, ValueFromPipeline = true)]
+    [Alias("Result")]
+    [AllowNull]
+    public override object? InputObject { get; set; }
+
     /// <summary>The target's mean. The default is 0.</summary>
     [Parameter(ParameterSetName = Gaussians)]
     public object? TargetMean { get; set; }
@@ -72,8 +79,8 @@ public sealed class GetChiSquareDivergenceCommand : WeightCmdlet
     [Parameter(ParameterSetName = Filtering, Mandatory = true)]
     public object? Observation { get; set; }
 
-    /// <summary>A linear-Gaussian model, whose state is drawn as initial says, takes one step, and is then observed.</summary>
-    [Parameter(ParameterSetName = Filtering, Mandatory = true, ValueFromPipeline = true)]
+    /// <summary>A linear-Gaussian model, whose state is drawn as initial says, takes one step, and is then observed. It may be piped.</summary>
+    [Parameter(ParameterSetName = Filtering)]
     [ArgumentCompleter(typeof(ModelNameCompleter))]
     public object? Model { get; set; }
 
@@ -110,7 +117,7 @@ public sealed class GetChiSquareDivergenceCommand : WeightCmdlet
         if (ParameterSetName == Gaussians) Write(OfGaussians());
         else if (ParameterSetName == Inverse) Write(OfInverseProblem());
         else if (ParameterSetName == Coordinates) Write(Divergence.OfCoordinates(Matrix(nameof(Lambda)), Matrix(nameof(Z), 1), Dimension));
-        else if (ParameterSetName == Filtering) Write(OfFilterStep(ModelInput.ToModel(Model!, ResolvePath), TableInput.ToNumbers(Parameter, nameof(Parameter))));
+        else if (ParameterSetName == Filtering) Write(OfFilterStep());
         else base.Process();
     }
 
@@ -132,9 +139,16 @@ public sealed class GetChiSquareDivergenceCommand : WeightCmdlet
     private Divergence OfInverseProblem() => Divergence.OfInverseProblem(
         Matrix(nameof(Design), 1), Matrix(nameof(PriorCovariance)), Matrix(nameof(NoiseCovariance)), Matrix(nameof(Observation)), Matrix(nameof(PriorMean)), Dimension);
 
-    private Divergence OfFilterStep(SmcModel model, IReadOnlyDictionary<string, double>? parameters) => DataInput.Unwrap(Observation) is IDictionary row
-        ? Divergence.OfFilterStep(model, TableInput.ToNumbers(row, nameof(Observation))!, Proposal, parameters)
-        : Divergence.OfFilterStep(model, Matrix(nameof(Observation)), Proposal, parameters);
+    private Divergence OfFilterStep()
+    {
+        object given = Model ?? InputObject ?? throw SmcException.Argument($"Observation needs a -Model, or -PriorCovariance and -NoiseCovariance.");
+        FilterOptions settings = new() { Parameters = TableInput.ToNumbers(Parameter, nameof(Parameter)) };
+        if (DataInput.Unwrap(given) is SmcResult earlier) settings = settings.Continuing(earlier);
+        SmcModel model = ModelInput.ToModel(given, ResolvePath);
+        return DataInput.Unwrap(Observation) is IDictionary row
+            ? Divergence.OfFilterStep(model, TableInput.ToNumbers(row, nameof(Observation))!, Proposal, settings.Parameters)
+            : Divergence.OfFilterStep(model, Matrix(nameof(Observation)), Proposal, settings.Parameters);
+    }
 
     private SmcMatrix Matrix(string name, double otherwise = 0) => MatrixInput.ToMatrix(MyInvocation.BoundParameters.GetValueOrDefault(name), name) ?? otherwise;
 

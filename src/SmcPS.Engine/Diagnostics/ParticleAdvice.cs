@@ -28,6 +28,7 @@ internal sealed record ParticleAdvice(double Particles, PilotBatch Pilots, strin
     private const int LargestPilot = 2_000_000;
     private const double ComfortableEss = 100;
     private const double CollapsedEss = 5;
+    private const double FarthestFromCollapse = 4;
 
     // A class or a script block is not compiled to kernels.
     private const double CostOfCustomModel = 20;
@@ -77,9 +78,11 @@ internal sealed record ParticleAdvice(double Particles, PilotBatch Pilots, strin
             return new(Math.Max(double.IsFinite(pilots.StdDev) ? count : 0, 2.0 * pilots.Particles), pilots,
                 Invariant($"Every weight became 0 in {pilots.Deaths} of {pilots.Runs} pilot runs of {pilots.Particles:N0} particles, {cure}"));
         }
-        // Collapsed weights leave a variance that falls far more slowly than 1 / N, so it cannot be carried far.
-        return new(count, pilots, pilots.LowestEss < CollapsedEss && count > 4.0 * pilots.Particles
-            ? Invariant($"The weights collapsed even in pilot runs of {pilots.Particles:N0} particles (ESS {pilots.LowestEss:F1}), {cure}")
-            : null);
+        if (pilots.LowestEss >= CollapsedEss || count <= FarthestFromCollapse * pilots.Particles) return new(count, pilots, null);
+
+        // The variance of collapsed runs does not fall as 1 / N. All that is known is that the worst step alone adds 1 / ESS or more.
+        double least = pilots.Particles * Math.Max(FarthestFromCollapse, 1 / (pilots.LowestEss * target * target));
+        return new(Math.Min(count, Math.Ceiling(least)), pilots,
+            Invariant($"The weights collapsed even in pilot runs of {pilots.Particles:N0} particles (ESS {pilots.LowestEss:F1}), {cure}"));
     }
 }

@@ -70,8 +70,8 @@ public sealed class PilotSampleSize
     // Whole runs are timed at a size where the cost of a step is already in proportion to the particles. The first also compiles the code.
     private static TimeSpan RunTime(Problem problem, ParticleOptions options, ParticleAdvice advice, RunControl control)
     {
-        const int Repeats = 3, LargestGrowth = 8;
-        int timed = (int)Math.Min(advice.Particles, LargestGrowth * advice.Pilots.Particles);
+        const int Repeats = 3, LargestGrowth = 8, LargeEnough = 16_384;
+        int timed = (int)Math.Min(advice.Particles, Math.Clamp(LargeEnough, advice.Pilots.Particles, LargestGrowth * advice.Pilots.Particles));
         double seconds = double.PositiveInfinity;
         for (int repeat = 0; repeat < Repeats; repeat++)
         {

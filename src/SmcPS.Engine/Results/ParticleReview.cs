@@ -6,7 +6,7 @@ namespace SmcPS;
 internal sealed class ParticleReview(Problem problem, ParticleOptions options, StepTable steps)
 {
     private const double LargestError = 1;
-    private const double AdvisedEss = 200;
+    private const double AdvisedEss = 100;
     private const double AdvisedError = 0.5;
     private const double LeastGrowth = 10;
     private const int MostNamed = 3;
@@ -72,7 +72,7 @@ internal sealed class ParticleReview(Problem problem, ParticleOptions options, S
         string cure = options is { EssThreshold: 0, ResampleEvery: null } && steps.Count > 1 ? "resampling (EssThreshold 0.5)" : options.Alternative(problem);
         warnings.Add(
             Invariant($"The weights of {options.Particles:N0} particles collapsed at {collapsed.Length:N0} of {steps.Count:N0} steps, so do not trust this run. ")
-            + Invariant($"Worst: {named}. {tail}Use at least {suggested:N0} particles, or {cure}.")
+            + Invariant($"Worst: {named}. {tail}Try {suggested:N0} particles or more, or {cure}.")
             + (Outlier(collapsed) is { } suspect ? $" The observation at {problem.Describe(suspect)} is far less likely than the rest: check it." : ""));
         return new(warnings, collapsed, suggested);
     }
