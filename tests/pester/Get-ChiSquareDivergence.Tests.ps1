@@ -24,6 +24,19 @@ Describe 'Get-ChiSquareDivergence' {
         (Get-ChiSquareDivergence -Model local-level -Observation 1120).Rho | Should -BeGreaterThan $named.Rho
     }
 
+    It 'takes a model made from matrices' {
+        $model = New-SmcModel -TransitionMatrix (0.9, 0.2), (0, 0.8) -TransitionCovariance 0.5 -ObservationMatrix 1, 0 -ObservationCovariance 0.01 -InitialCovariance 1
+        [Math]::Round((Get-ChiSquareDivergence -Model $model -Observation 1.3 -Proposal Standard).Rho, 8) | Should -Be 15.34249298
+        [Math]::Round((Get-ChiSquareDivergence -Model $model -Observation 1.3 -Proposal Optimal).Rho, 9) | Should -Be 2.065974226
+    }
+
+    It 'agrees with the inverse problem when the noise is correlated' {
+        $noise, $y = ((0.3, 0.2), (0.2, 0.5)), (1, -2)
+        $model = New-SmcModel -TransitionMatrix 1, 2 -TransitionCovariance 1 -ObservationMatrix 1, 1 -ObservationCovariance $noise -InitialMean 1, 1 -InitialCovariance 1
+        $direct = Get-ChiSquareDivergence -PriorMean 1, 2 -PriorCovariance 2, 5 -NoiseCovariance $noise -Observation $y
+        [Math]::Abs((Get-ChiSquareDivergence -Model $model -Observation $y).LogRho - $direct.LogRho) | Should -BeLessThan 1e-10
+    }
+
     It 'estimates from weights and from each step of a result' {
         $estimate = 1, 3 | Get-ChiSquareDivergence -Moment 3
         [Math]::Round($estimate.Rho, 12), [Math]::Round($estimate.Moment3, 12) | Should -Be 1.25, 1.75

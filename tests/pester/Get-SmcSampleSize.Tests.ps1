@@ -10,7 +10,7 @@ Describe 'Get-SmcSampleSize' {
     }
 
     It 'shows a size past the range of a number' {
-        Get-SmcSampleSize -LogRho 5000 | Out-String | Should -Match '1\.187E\+2174'
+        Get-SmcSampleSize -LogRho 5000 | Out-String | Should -Match '1\.1871E\+2174'
     }
 
     It 'gives the same advice for piped rows, a piped model and a result, ready for -Particles' {

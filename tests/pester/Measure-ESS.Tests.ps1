@@ -25,6 +25,12 @@ Describe 'Measure-ESS' {
         ($run | Measure-ESS -PerStep -AsDataFrame).Rows.Count | Should -Be 100
     }
 
+    It "reads a sampler's weights, and refuses a result that has none" {
+        $fit = Invoke-SmcSampler 'param m = 900 ~ normal(1000, 500); observe { flow ~ normal(m, 170) }' $NilePath -Seed 1
+        [Math]::Round(($fit | Measure-ESS).Ess, 6) | Should -Be ([Math]::Round($fit.Stages[-1].Ess, 6))
+        { Invoke-KalmanFilter local-level $NilePath | Measure-ESS } | Should -Throw '*no weighted particles*'
+    }
+
     It 'names the argument that is wrong' {
         { Measure-ESS -Weight 1, -1 } | Should -Throw '*Weight*not negative*'
         { Measure-ESS -Weight @() } | Should -Throw 'Weight is empty*'

@@ -14,6 +14,11 @@ Describe 'Measure-PathDegeneracy' {
         $first.TimeToCommonAncestor | Should -BeNullOrEmpty
     }
 
+    It "counts the particles that a smoother's paths pass through" {
+        $first = (Invoke-ParticleSmoother local-level $NilePath -Particles 200 -Seed 1 3>$null | Measure-PathDegeneracy)[0]
+        $first.DistinctAncestors | Should -BeIn (30..150)
+    }
+
     It 'gives the variance of offspring for weights or a result' {
         (Measure-PathDegeneracy -Weight 1, 3 -Resampling Multinomial, Systematic).TotalVariance.ForEach{ [Math]::Round($_, 12) } | Should -Be 0.75, 0.5
         Invoke-ParticleFilter local-level $NilePath -Seed 1 | Measure-PathDegeneracy -Offspring | Should -HaveCount 4

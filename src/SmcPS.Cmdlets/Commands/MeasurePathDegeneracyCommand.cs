@@ -37,7 +37,7 @@ public sealed class MeasurePathDegeneracyCommand : WeightCmdlet
 
     private protected override void ReadResult(SmcResult result)
     {
-        if (Offspring || IsBound(nameof(Resampling)) || Particles is not null) ReadWeights(result.WithWeights().FinalWeights("offspring"));
+        if (Offspring || IsBound(nameof(Resampling)) || Particles is not null) ReadWeights(result.LastWeights());
         else this.WriteRows(PathDegeneracy.Measure(result, this, Cancellation), AsDataFrame);
     }
 

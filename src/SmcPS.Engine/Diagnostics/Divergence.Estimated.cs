@@ -12,14 +12,15 @@ public sealed partial record Divergence
 
     /// <summary>
     /// Estimates the divergence of each step's own reweighting, apart from any weights carried into it, by repeating the run.
-    /// With a lookahead it is that of the priorities.
+    /// With a lookahead it is that of the priorities. A sampler gives one row, from its last weights.
     /// </summary>
     public static IReadOnlyList<Divergence> PerStep(SmcResult result, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
     {
+        if (result is SamplerResult sampler) return [Estimate(sampler.LastWeights(), null) with { Step = sampler.Stages.Count - 1 }];
         double[]? carried = null;
         return StepRows.Of(result, new(progress, cancellation), loop =>
         {
-            Divergence own = loop.HasDiedOut ? Disjoint("Every weight is 0.") : Estimate(loop.Priorities, carried);
+            Divergence own = Estimate(loop.Priorities, carried);
             carried = loop.ResamplingDue ? null : loop.Priorities.NormalisedLog();
             return own with { Step = loop.Step, Law = null };
         });
@@ -27,6 +28,7 @@ public sealed partial record Divergence
 
     internal static Divergence Estimate(Weights weights, double[]? carried)
     {
+        if (weights.AreAllZero) return Disjoint("Every weight is 0.");
         double shape = WeightTail.ParetoK(weights);
         return new(new SampledWeights(weights, carried))
         {

@@ -25,6 +25,9 @@ public sealed partial record Divergence
     /// <summary>The natural log of <see cref="Rho"/>.</summary>
     public double LogRho { get; }
 
+    /// <summary><see cref="Rho"/> as text, readable at any size.</summary>
+    public string RhoText => Magnitude.Show(LogRho);
+
     /// <summary>Whether the divergence is finite, however large.</summary>
     public bool IsFinite => double.IsFinite(LogRho);
 
@@ -78,5 +81,5 @@ public sealed partial record Divergence
     public double GetMoment(double order) => ScalarMath.Exp(GetLogMoment(order));
 
     /// <summary>Rho, readable at any size.</summary>
-    public override string ToString() => $"rho {Magnitude.Show(LogRho)}";
+    public override string ToString() => $"rho {RhoText}";
 }

@@ -22,9 +22,18 @@ internal static class GivenWeights
         return logs;
     }
 
-    /// <summary>The result as a run of particles, or a refusal that says it has no weights.</summary>
-    public static ParticleResult WithWeights(this SmcResult result) => result as ParticleResult ?? throw SmcException.Unsupported(
-        $"This result is of {result.Method}, which has no weighted particles. Give the result of a particle filter, a smoother or a constrained run.");
+    /// <summary>The weights that a run ended with, which may all be 0.</summary>
+    public static Weights LastWeights(this SmcResult result) =>
+        Weights.FromLog(result is SamplerResult sampler ? [.. sampler.Record.Weights.Select(ScalarMath.Log)] : result.WithSteps().Record.Final.LogWeights);
+
+    /// <summary>The result as a run of particles through steps, or a refusal that says why it is not one.</summary>
+    public static ParticleResult WithSteps(this SmcResult result) => result switch
+    {
+        ParticleResult run => run,
+        SamplerResult => throw SmcException.Unsupported($"A sampler keeps only its last weights. Its Stages property has the ESS of each stage."),
+        _ => throw SmcException.Unsupported(
+            $"This result is of {result.Method}, which has no weighted particles. Give the result of a particle filter, a smoother or a constrained run."),
+    };
 
     private static void RequireEach(IReadOnlyList<double> values, Func<double, bool> isValid, string name, string wanted)
     {

@@ -42,6 +42,7 @@ public sealed class OffspringVariance
     {
         Expect.Defined(scheme, "Resampling");
         Expect.AtLeast(particles, 1, nameof(Particles));
+        if (weights.AreAllZero) throw SmcException.Unsupported($"There are no offspring, since every weight is 0.");
         return new(scheme, weights, particles ?? weights.Count);
     }
 

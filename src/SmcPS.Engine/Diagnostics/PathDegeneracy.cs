@@ -34,7 +34,7 @@ public sealed record PathDegeneracy
     /// <summary>A row for each step. Unless the result kept its history, the run is repeated.</summary>
     public static IReadOnlyList<PathDegeneracy> Measure(SmcResult result, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
     {
-        ParticleResult run = result.WithWeights();
+        ParticleResult run = result.WithSteps();
         (Generation[] tree, Weights weights) = run.Paths(new(progress, cancellation));
         int last = tree.Length - 1, shared = Array.FindLastIndex(tree, generation => generation.Count == 1);
         int resamplings = run.Record.Steps.Resampled.Take(last).Count(resampled => resampled);
@@ -44,12 +44,26 @@ public sealed record PathDegeneracy
             TimeToCommonAncestor = shared < 0 ? null : last - shared,
             NeutralTimeToCommonAncestor = resamplings == 0 ? double.PositiveInfinity : 2.0 * run.Particles * last / resamplings,
         };
-        return [.. Ancestry.Clouds(tree, weights.Normalised()).Select(cloud => whole with
-        {
-            Step = cloud.Step,
-            Time = run.Problem.Timeline.Time(cloud.Step),
-            DistinctAncestors = tree[cloud.Step].Count,
-            EffectiveAncestors = Math.Clamp(1 / cloud.Weights.Sum(weight => weight * weight), 1, tree[cloud.Step].Count),
-        }).Reverse()];
+        bool areDrawnBackwards = run.Outcome is SmootherOutcome { BackwardPaths: not null };
+        return [.. Ancestry.Clouds(tree, weights.Normalised())
+            .Select(cloud => whole.At(cloud.Step, run.Problem.Timeline, areDrawnBackwards ? Merged(cloud) : cloud.Weights))
+            .Reverse()];
     }
+
+    // Paths drawn backwards are stored apart, so those that pass through one particle are known only by their equal states.
+    private static double[] Merged(Cloud cloud)
+    {
+        var sameState = EqualityComparer<int>.Create(
+            (first, second) => Array.TrueForAll(cloud.State, values => values[first].Equals(values[second])),
+            path => cloud.State.Aggregate(0, (hash, values) => HashCode.Combine(hash, values[path])));
+        return [.. Enumerable.Range(0, cloud.Weights.Length).GroupBy(path => path, path => cloud.Weights[path], sameState).Select(paths => paths.Sum())];
+    }
+
+    private PathDegeneracy At(int step, Timeline timeline, double[] masses) => this with
+    {
+        Step = step,
+        Time = timeline.Time(step),
+        DistinctAncestors = masses.Length,
+        EffectiveAncestors = Math.Clamp(1 / masses.Sum(mass => mass * mass), 1, masses.Length),
+    };
 }

@@ -53,6 +53,9 @@ public sealed class SampleSize
     /// <summary>The natural log of <see cref="NecessaryParticles"/>.</summary>
     public double LogNecessaryParticles => LogRho + ScalarMath.Log(Alpha) + ScalarMath.Log1p(-FailureProbability);
 
+    /// <summary><see cref="NecessaryParticles"/> as text, readable at any size.</summary>
+    public string NecessaryParticlesText => Magnitude.Show(LogNecessaryParticles);
+
     /// <summary>The share of Rho above which a weight counts as large.</summary>
     public double Alpha { get; }
 

@@ -6,7 +6,7 @@ internal static class StepRows
     public static List<TRow> Of<TRow>(SmcResult result, RunControl control, Func<ParticleLoop, TRow> describe)
     {
         var rows = new List<TRow>();
-        result.WithWeights().Repeat(control, new Watcher(loop => rows.Add(describe(loop))));
+        result.WithSteps().Repeat(control, new Watcher(loop => rows.Add(describe(loop))));
         return rows;
     }
 

@@ -50,17 +50,11 @@ public sealed record WeightSummary
     /// <summary>Summarises weights from their natural logs, where -Infinity is a weight of 0.</summary>
     public static WeightSummary FromLogWeights(IReadOnlyList<double> logWeights) => new(GivenWeights.FromLog(logWeights, "LogWeight"));
 
-    /// <summary>Summarises a result's last weights, with the smallest ESS of any step.</summary>
+    /// <summary>Summarises a result's last weights, with the smallest ESS of any step, or of any stage of a sampler.</summary>
     public static WeightSummary FromResult(SmcResult result)
     {
-        ParticleOutcome record = result.WithWeights().Record;
-        double lowest = record.Steps.Ess.Min();
-        return new(Weights.FromLog(record.Final.LogWeights))
-        {
-            Step = record.Final.Step,
-            MinimumEss = lowest,
-            MinimumEssStep = Array.IndexOf(record.Steps.Ess, lowest),
-        };
+        double[] sizes = result is SamplerResult sampler ? [.. sampler.Stages.Select(stage => stage.Ess)] : result.WithSteps().Record.Steps.Ess;
+        return new(result.LastWeights()) { Step = sizes.Length - 1, MinimumEss = sizes.Min(), MinimumEssStep = Array.IndexOf(sizes, sizes.Min()) };
     }
 
     /// <summary>Summarises each step before its resampling, by repeating the run. With a lookahead, the weights are the priorities.</summary>

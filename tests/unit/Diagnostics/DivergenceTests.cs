@@ -78,7 +78,7 @@ public sealed class DivergenceTests
         Matrix<double> proposal = Matrix<double>.Build.DenseOfRowArrays([1, 0.3], [0.3, 2]);
         foreach (Divergence divergence in new[] { Divergence.OfGaussians(0, ratio * proposal, 1, proposal), Divergence.OfGaussians(0, ratio * 3, 0, 3) })
         {
-            Assert.Equal(isFinite, double.IsFinite(divergence.Rho));
+            Assert.Equal(isFinite, divergence.IsFinite);
             Assert.Equal(isFinite, divergence.Warning is null);
             Assert.InRange(divergence.Hellinger, 0.1, 1);
         }
