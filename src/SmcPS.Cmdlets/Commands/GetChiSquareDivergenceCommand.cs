@@ -35,7 +35,9 @@ public sealed class GetChiSquareDivergenceCommand : WeightCmdlet
 {
     private const string Gaussians = "Gaussians", Inverse = "InverseProblem", Coordinates = "Coordinates", Filtering = "FilterStep";
 
-    /// <summary>The result of a run, weights, or with -Observation a model. Numbers that come down the pipeline form one set of weights.</summary>
+    /// <summary>
+    /// The result of a run, weights, or with -Observation a model. Numbers that come down the pipeline form one set of weights.
+    /// </summary>
     [Parameter(ParameterSetName = InputSet, Position = 0, ValueFromPipeline = true)]
     [Parameter(ParameterSetName = Filtering, Position = 0, ValueFromPipeline = true)]
     [Alias("Result")]
@@ -58,7 +60,9 @@ public sealed class GetChiSquareDivergenceCommand : WeightCmdlet
     [Parameter(ParameterSetName = Gaussians, Mandatory = true)]
     public object? ProposalCovariance { get; set; }
 
-    /// <summary>A in y = A u + noise; the identity by default. A flat list is a diagonal, or the only row when there is one observation.</summary>
+    /// <summary>
+    /// A in y = A u + noise; the identity by default. A flat list is a diagonal, or the only row when there is one observation.
+    /// </summary>
     [Parameter(ParameterSetName = Inverse)]
     public object? Design { get; set; }
 
@@ -134,14 +138,17 @@ public sealed class GetChiSquareDivergenceCommand : WeightCmdlet
     private protected override void ReadWeights(Weights weights) => Write(Divergence.Estimate(weights, null));
 
     private Divergence OfGaussians() => Divergence.OfGaussians(
-        Matrix(nameof(TargetMean)), Matrix(nameof(TargetCovariance)), Matrix(nameof(ProposalMean)), Matrix(nameof(ProposalCovariance)), Dimension);
+        Matrix(nameof(TargetMean)), Matrix(nameof(TargetCovariance)),
+        Matrix(nameof(ProposalMean)), Matrix(nameof(ProposalCovariance)), Dimension);
 
     private Divergence OfInverseProblem() => Divergence.OfInverseProblem(
-        Matrix(nameof(Design), 1), Matrix(nameof(PriorCovariance)), Matrix(nameof(NoiseCovariance)), Matrix(nameof(Observation)), Matrix(nameof(PriorMean)), Dimension);
+        Matrix(nameof(Design), 1), Matrix(nameof(PriorCovariance)), Matrix(nameof(NoiseCovariance)),
+        Matrix(nameof(Observation)), Matrix(nameof(PriorMean)), Dimension);
 
     private Divergence OfFilterStep()
     {
-        object given = Model ?? InputObject ?? throw SmcException.Argument($"Observation needs a -Model, or -PriorCovariance and -NoiseCovariance.");
+        object given = Model ?? InputObject ?? throw SmcException.Argument(
+            $"Observation needs a -Model, or -PriorCovariance and -NoiseCovariance.");
         FilterOptions settings = new() { Parameters = TableInput.ToNumbers(Parameter, nameof(Parameter)) };
         if (DataInput.Unwrap(given) is SmcResult earlier) settings = settings.Continuing(earlier);
         SmcModel model = ModelInput.ToModel(given, ResolvePath);
@@ -150,7 +157,8 @@ public sealed class GetChiSquareDivergenceCommand : WeightCmdlet
             : Divergence.OfFilterStep(model, Matrix(nameof(Observation)), Proposal, settings.Parameters);
     }
 
-    private SmcMatrix Matrix(string name, double otherwise = 0) => MatrixInput.ToMatrix(MyInvocation.BoundParameters.GetValueOrDefault(name), name) ?? otherwise;
+    private SmcMatrix Matrix(string name, double otherwise = 0) =>
+        MatrixInput.ToMatrix(MyInvocation.BoundParameters.GetValueOrDefault(name), name) ?? otherwise;
 
     private void Write(Divergence divergence)
     {

@@ -43,7 +43,9 @@ public sealed class MeasureWeightCollapseCommand : SmcCmdlet
     [ValidateNotNullOrEmpty]
     public int[] Particles { get; set; } = [Defaults.Particles];
 
-    /// <summary>The observation: one number for all coordinates, or one for each. By default each is one standard deviation from its prediction.</summary>
+    /// <summary>
+    /// The observation: one number for all coordinates, or one for each. By default each is one standard deviation from its prediction.
+    /// </summary>
     [Parameter]
     public object? Observation { get; set; }
 

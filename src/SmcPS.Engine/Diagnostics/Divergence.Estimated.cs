@@ -14,7 +14,8 @@ public sealed partial record Divergence
     /// Estimates the divergence of each step's own reweighting, apart from any weights carried into it, by repeating the run.
     /// With a lookahead it is that of the priorities. A sampler gives one row, from its last weights.
     /// </summary>
-    public static IReadOnlyList<Divergence> PerStep(SmcResult result, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
+    public static IReadOnlyList<Divergence> PerStep(
+        SmcResult result, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
     {
         if (result is SamplerResult sampler) return [Estimate(sampler.LastWeights(), null) with { Step = sampler.Stages.Count - 1 }];
         double[]? carried = null;
@@ -30,11 +31,12 @@ public sealed partial record Divergence
     {
         if (weights.AreAllZero) return Disjoint("Every weight is 0.");
         double shape = WeightTail.ParetoK(weights);
+        string evidence = WeightTail.Describe(weights.Count, weights.Ess, shape);
         return new(new SampledWeights(weights, carried))
         {
             ParetoK = double.IsNaN(shape) ? null : shape,
             Warning = WeightTail.HasCollapsed(weights.Count, weights.Ess, weights.MaxWeight, shape)
-                ? Invariant($"The estimate rests on a few of {weights.Count:N0} weights ({WeightTail.Describe(weights.Count, weights.Ess, shape)}), so the true rho may be far larger.")
+                ? Invariant($"The estimate rests on a few of {weights.Count:N0} weights ({evidence}), so the true rho may be far larger.")
                 : null,
         };
     }

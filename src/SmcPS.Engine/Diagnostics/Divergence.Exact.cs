@@ -13,10 +13,13 @@ public sealed partial record Divergence
     public static Divergence OfGaussians(
         SmcMatrix targetMean, SmcMatrix targetCovariance, SmcMatrix proposalMean, SmcMatrix proposalCovariance, int? dimension = null)
     {
-        int size = targetCovariance.Size ?? proposalCovariance.Size ?? targetMean.Length ?? proposalMean.Length ?? 1, copies = Copies(size, dimension);
-        SmcMatrix target = targetCovariance.AsCovariance(size, "TargetCovariance"), proposal = proposalCovariance.AsCovariance(size, "ProposalCovariance");
+        int size = targetCovariance.Size ?? proposalCovariance.Size ?? targetMean.Length ?? proposalMean.Length ?? 1;
+        int copies = Copies(size, dimension);
+        SmcMatrix target = targetCovariance.AsCovariance(size, "TargetCovariance");
+        SmcMatrix proposal = proposalCovariance.AsCovariance(size, "ProposalCovariance");
         Vector<double> shift = Column(targetMean, size, "TargetMean") - Column(proposalMean, size, "ProposalMean");
-        var divergence = new Divergence(new GaussianWeights(Whitening.Coordinates(RootOf(target), RootOf(proposal), shift, GaussianCoordinate.OfTarget), copies));
+        GaussianCoordinate[] coordinates = Whitening.Coordinates(RootOf(target), RootOf(proposal), shift, GaussianCoordinate.OfTarget);
+        var divergence = new Divergence(new GaussianWeights(coordinates, copies));
         return divergence.IsFinite ? divergence : divergence with
         {
             Warning = "The divergence is infinite, because twice the proposal's covariance does not exceed the target's in every direction. "
@@ -32,7 +35,12 @@ public sealed partial record Divergence
     /// <param name="priorMean">The mean of u; 0 by default.</param>
     /// <param name="dimension">When every argument is one number, how many such independent coordinates there are.</param>
     public static Divergence OfInverseProblem(
-        SmcMatrix design, SmcMatrix priorCovariance, SmcMatrix noiseCovariance, SmcMatrix observation, SmcMatrix? priorMean = null, int? dimension = null)
+        SmcMatrix design,
+        SmcMatrix priorCovariance,
+        SmcMatrix noiseCovariance,
+        SmcMatrix observation,
+        SmcMatrix? priorMean = null,
+        int? dimension = null)
     {
         int? observed = noiseCovariance.Size ?? observation.Length, unknown = priorCovariance.Size ?? priorMean?.Length;
         (int rows, int columns) = design.Form switch
@@ -44,7 +52,8 @@ public sealed partial record Divergence
         };
         int copies = Copies(columns, dimension);
         Matrix<double> matrix = design.AsMatrix(rows, columns, "Design").ToMathNet();
-        SmcMatrix prior = priorCovariance.AsCovariance(columns, "PriorCovariance"), noise = noiseCovariance.AsCovariance(rows, "NoiseCovariance");
+        SmcMatrix prior = priorCovariance.AsCovariance(columns, "PriorCovariance");
+        SmcMatrix noise = noiseCovariance.AsCovariance(rows, "NoiseCovariance");
         Vector<double> residual = Column(observation, rows, "Observation") - matrix * Column(priorMean ?? 0.0, columns, "PriorMean");
         Whitening.RequireSize(matrix, isDiagonal: design.IsDiagonal && rows == columns && prior.IsDiagonal && noise.IsDiagonal);
         return OfPosterior(Whitening.Coordinates(matrix * RootOf(prior), RootOf(noise), residual, GaussianCoordinate.OfPosterior), copies);
@@ -64,13 +73,18 @@ public sealed partial record Divergence
             Copies(size, dimension));
     }
 
-    /// <summary>Of one filtering step of a linear-Gaussian model: the state is drawn as <c>initial</c> says, takes one step, and is then observed.</summary>
+    /// <summary>
+    /// Of one filtering step of a linear-Gaussian model: the state is drawn as <c>initial</c> says, takes one step, and is then observed.
+    /// </summary>
     /// <param name="model">The model.</param>
     /// <param name="row">A value for each of the model's inputs, and for the observations that were made.</param>
     /// <param name="proposal">How the step is drawn.</param>
     /// <param name="parameters">Values that replace the defaults of parameters.</param>
     public static Divergence OfFilterStep(
-        SmcModel model, IReadOnlyDictionary<string, double> row, StepProposal proposal = StepProposal.Standard, IReadOnlyDictionary<string, double>? parameters = null)
+        SmcModel model,
+        IReadOnlyDictionary<string, double> row,
+        StepProposal proposal = StepProposal.Standard,
+        IReadOnlyDictionary<string, double>? parameters = null)
     {
         Expect.Defined(proposal, "Proposal");
         return FilterStep.Coordinates(model, row, proposal, parameters) is { } coordinates
@@ -80,13 +94,21 @@ public sealed partial record Divergence
 
     /// <summary>Of one filtering step, given a value for each of <see cref="SmcModel.Observations"/> in order.</summary>
     public static Divergence OfFilterStep(
-        SmcModel model, SmcMatrix observation, StepProposal proposal = StepProposal.Standard, IReadOnlyDictionary<string, double>? parameters = null) =>
+        SmcModel model,
+        SmcMatrix observation,
+        StepProposal proposal = StepProposal.Standard,
+        IReadOnlyDictionary<string, double>? parameters = null) =>
         OfFilterStep(model, model.Observations.Zip(observation.AsVector(model.Observations.Count, "Observation")).ToDictionary(), proposal, parameters);
 
     private static Divergence OfPosterior(GaussianCoordinate[] coordinates, int copies)
     {
         var law = new GaussianWeights(coordinates, copies);
-        return new(law) { IntrinsicDimension = law.IntrinsicDimension, LogMeanRho = law.LogMeanRho, MeanHellinger = ScalarMath.Exp(law.LogMeanHellinger) };
+        return new(law)
+        {
+            IntrinsicDimension = law.IntrinsicDimension,
+            LogMeanRho = law.LogMeanRho,
+            MeanHellinger = ScalarMath.Exp(law.LogMeanHellinger),
+        };
     }
 
     private static int Copies(int size, int? dimension)

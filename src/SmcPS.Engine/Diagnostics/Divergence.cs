@@ -73,8 +73,10 @@ public sealed partial record Divergence
     public double GetLogMoment(double order)
     {
         const double HighestOrder = 1e6;
-        if (!(order is > 0 and <= HighestOrder)) throw SmcException.Argument($"Moment must be above 0 and at most {HighestOrder:N0}, and is {order}.");
-        return Law?.LogMoment(order) ?? throw SmcException.Unsupported($"The steps of a result do not keep their weights, so they give no further moments.");
+        if (!(order is > 0 and <= HighestOrder))
+            throw SmcException.Argument($"Moment must be above 0 and at most {HighestOrder:N0}, and is {order}.");
+        return Law?.LogMoment(order) ?? throw SmcException.Unsupported(
+            $"The steps of a result do not keep their weights, so they give no further moments.");
     }
 
     /// <summary>The mean of g^<paramref name="order"/>, for an order above 0.</summary>

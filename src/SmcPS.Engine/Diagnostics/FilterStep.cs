@@ -32,7 +32,8 @@ internal static class FilterStep
         if (step.Observations.Count == 0) return [];
 
         Matrix<double> loadings = Matrix<double>.Build.DenseOfRowArrays(step.Observations.Select(seen => seen.Loadings));
-        Matrix<double> design = loadings * Matrix<double>.Build.DenseOfRowArrays(step.Matrix), signal = design * startRoot, jitter = loadings * RootOf(step);
+        Matrix<double> design = loadings * Matrix<double>.Build.DenseOfRowArrays(step.Matrix);
+        Matrix<double> signal = design * startRoot, jitter = loadings * RootOf(step);
         Matrix<double> noise = Matrix<double>.Build.DiagonalOfDiagonalArray([.. step.Observations.Select(seen => seen.StdDev * seen.StdDev)]);
         Vector<double> residual = Vector<double>.Build.DenseOfEnumerable(step.Observations.Select(seen => seen.Value - seen.Offset))
             - design * startMean - loadings * Vector<double>.Build.DenseOfArray(step.Offset);
@@ -42,7 +43,8 @@ internal static class FilterStep
             ? Whitening.Coordinates(signal, root.ToMathNet(), residual, GaussianCoordinate.OfPosterior)
             : null;
 
-        LinearStep Valid(int number) => linear.At(problem, number) is { IsValid: true } matrices ? matrices : throw linear.Fault(problem, number);
+        LinearStep Valid(int number) =>
+            linear.At(problem, number) is { IsValid: true } matrices ? matrices : throw linear.Fault(problem, number);
     }
 
     // A column of zeros stands in for a step with no draws, since a matrix cannot be empty.
@@ -57,11 +59,13 @@ internal static class FilterStep
         string[] headers = [.. model.Observations, .. model.Inputs];
         foreach ((string name, double value) in row)
         {
-            if (!headers.Contains(name)) throw SmcException.Argument($"Observation has '{name}', which the model does not read.{Suggestion.For(name, headers)}");
+            if (!headers.Contains(name))
+                throw SmcException.Argument($"Observation has '{name}', which the model does not read.{Suggestion.For(name, headers)}");
             if (double.IsInfinity(value)) throw SmcException.Argument($"Observation must hold finite numbers, and '{name}' is {value}.");
         }
         if (model.Inputs.FirstOrDefault(name => !row.ContainsKey(name)) is { } absent)
-            throw SmcException.Argument($"The model reads the input '{absent}', so give Observation by name, as in @{{ {headers[0]} = 1; {absent} = 1 }}.");
+            throw SmcException.Argument(
+                $"The model reads the input '{absent}', so give Observation by name, as in @{{ {headers[0]} = 1; {absent} = 1 }}.");
         return SmcData.FromColumns(
         [
             .. model.Observations.Select(name => (name, new[] { double.NaN, row.GetValueOrDefault(name, double.NaN) })),

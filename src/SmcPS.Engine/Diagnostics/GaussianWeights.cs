@@ -1,6 +1,9 @@
 namespace SmcPS;
 
-/// <summary>One coordinate in which the proposal is N(0, 1) and the target N(m, c). Both forms of c are kept, as each is exact where the other is not.</summary>
+/// <summary>
+/// One coordinate in which the proposal is N(0, 1) and the target N(m, c). Both forms of c are kept, as each is exact where the other
+/// is not.
+/// </summary>
 /// <param name="LogVariance">log c.</param>
 /// <param name="Shrinkage">1 - c.</param>
 /// <param name="Mean">m.</param>
@@ -8,11 +11,15 @@ internal readonly record struct GaussianCoordinate(double LogVariance, double Sh
 {
     public static GaussianCoordinate OfTarget(double stdDev, double mean) => new(2 * ScalarMath.Log(stdDev), (1 - stdDev) * (1 + stdDev), mean);
 
-    /// <summary>The posterior of u given <paramref name="residual"/> = <paramref name="signal"/> u + standard normal noise. Lambda is the signal squared.</summary>
+    /// <summary>
+    /// The posterior of u given <paramref name="residual"/> = <paramref name="signal"/> u + standard normal noise. Lambda is the signal
+    /// squared.
+    /// </summary>
     public static GaussianCoordinate OfPosterior(double signal, double residual)
     {
         double spread = double.Hypot(1, signal), gain = signal / spread;
-        return new(Math.Abs(signal) < 1 ? -ScalarMath.Log1p(signal * signal) : -2 * ScalarMath.Log(spread), gain * gain, gain * (residual / spread));
+        double logVariance = Math.Abs(signal) < 1 ? -ScalarMath.Log1p(signal * signal) : -2 * ScalarMath.Log(spread);
+        return new(logVariance, gain * gain, gain * (residual / spread));
     }
 }
 
@@ -27,7 +34,9 @@ internal sealed class GaussianWeights(GaussianCoordinate[] coordinates, int copi
     /// <summary>The log of rho averaged over the data, when the target is a posterior: the sum of log(1 + lambda).</summary>
     public double LogMeanRho => Total(x => -x.LogVariance);
 
-    /// <summary>The log of the Hellinger integral averaged over the data: each coordinate gives 2 (1 + lambda)^(1/4) / sqrt(4 + 3 lambda).</summary>
+    /// <summary>
+    /// The log of the Hellinger integral averaged over the data: each coordinate gives 2 (1 + lambda)^(1/4) / sqrt(4 + 3 lambda).
+    /// </summary>
     public double LogMeanHellinger => Total(x => x.LogVariance / 4 - ScalarMath.Log1p(-x.Shrinkage / 4) / 2);
 
     /// <summary>The sum of lambda.</summary>

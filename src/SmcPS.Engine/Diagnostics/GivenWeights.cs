@@ -30,7 +30,8 @@ internal static class GivenWeights
     public static ParticleResult WithSteps(this SmcResult result) => result switch
     {
         ParticleResult run => run,
-        SamplerResult => throw SmcException.Unsupported($"A sampler keeps only its last weights. Its Stages property has the ESS of each stage."),
+        SamplerResult => throw SmcException.Unsupported(
+            $"A sampler keeps only its last weights. Its Stages property has the ESS of each stage."),
         _ => throw SmcException.Unsupported(
             $"This result is of {result.Method}, which has no weighted particles. Give the result of a particle filter, a smoother or a constrained run."),
     };

@@ -1,6 +1,8 @@
 namespace SmcPS;
 
-/// <summary>The distribution of the importance weight g, scaled to a mean of 1 under the proposal. Every divergence is a function of it.</summary>
+/// <summary>
+/// The distribution of the importance weight g, scaled to a mean of 1 under the proposal. Every divergence is a function of it.
+/// </summary>
 internal interface IWeightLaw
 {
     /// <summary>The mean of g log g under the proposal.</summary>

@@ -13,6 +13,8 @@ internal static class Magnitude
         const double LargestLog = 700, LargestExponent = 1e9;
         if (log < LargestLog || !double.IsFinite(log)) return Invariant($"{ScalarMath.Exp(log):G6}");
         double digits = log / Ln10, exponent = Math.Floor(digits + 1e-6);
-        return exponent < LargestExponent ? Invariant($"{ScalarMath.Exp((digits - exponent) * Ln10):0.####}E+{exponent}") : Invariant($"10^{digits:G6}");
+        return exponent < LargestExponent
+            ? Invariant($"{ScalarMath.Exp((digits - exponent) * Ln10):0.####}E+{exponent}")
+            : Invariant($"10^{digits:G6}");
     }
 }

@@ -36,11 +36,15 @@ internal sealed record ParticleAdvice(double Particles, PilotBatch Pilots, strin
     /// <summary>The standard deviation to expect of <see cref="Particles"/>.</summary>
     public double StdDev => Pilots.StdDev * Math.Sqrt(Pilots.Particles / Particles);
 
-    /// <summary>Runs the pilots. The settings' own particle count is not used. All batches together take a small multiple of <paramref name="work"/>.</summary>
+    /// <summary>
+    /// Runs the pilots. The settings' own particle count is not used. All batches together take a small multiple of
+    /// <paramref name="work"/>.
+    /// </summary>
     public static ParticleAdvice Find(
         Problem problem, ParticleOptions options, double target, RunControl control, double work = DefaultWork, int mostRuns = DefaultRuns)
     {
-        if (!(target > 0 && double.IsFinite(target))) throw SmcException.Argument($"LogLikelihoodStdDev must be a positive number, and is {target}.");
+        if (!(target > 0 && double.IsFinite(target)))
+            throw SmcException.Argument($"LogLikelihoodStdDev must be a positive number, and is {target}.");
         options = (ParticleOptions)options.Settled();
         double cost = (double)problem.Timeline.Count * Math.Max(problem.Model.Variables.Count, 1) * (problem.Model.Structure is null ? CostOfCustomModel : 1);
         int fewestRuns = Math.Min(FewestRuns, mostRuns), ceiling = (int)Math.Clamp(work / cost / fewestRuns, FirstCount, LargestPilot);

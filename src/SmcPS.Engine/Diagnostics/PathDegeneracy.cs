@@ -16,7 +16,9 @@ public sealed record PathDegeneracy
     /// <summary>How many of the step's particles have a descendant at the last step.</summary>
     public int DistinctAncestors { get; private init; }
 
-    /// <summary>The ESS of those ancestors, each weighted by its final descendants. Whole-path estimates of the step rest on this many.</summary>
+    /// <summary>
+    /// The ESS of those ancestors, each weighted by its final descendants. Whole-path estimates of the step rest on this many.
+    /// </summary>
     public double EffectiveAncestors { get; private init; }
 
     /// <summary>The last step at which all final particles share one ancestor; null when there is none. The same in every row.</summary>
@@ -32,7 +34,8 @@ public sealed record PathDegeneracy
     public double NeutralTimeToCommonAncestor { get; private init; }
 
     /// <summary>A row for each step. Unless the result kept its history, the run is repeated.</summary>
-    public static IReadOnlyList<PathDegeneracy> Measure(SmcResult result, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
+    public static IReadOnlyList<PathDegeneracy> Measure(
+        SmcResult result, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
     {
         ParticleResult run = result.WithSteps();
         (Generation[] tree, Weights weights) = run.Paths(new(progress, cancellation));

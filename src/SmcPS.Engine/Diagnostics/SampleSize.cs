@@ -20,7 +20,9 @@ public sealed class SampleSize
         LogParticles = double.IsFinite(Particles) ? ScalarMath.Log(Particles) : logRho + ScalarMath.Log(4) - ScalarMath.Log(meanSquaredError);
     }
 
-    /// <summary>The sufficient size: 4 Rho / <see cref="MeanSquaredError"/>, rounded up. Past 1.8e308 it is Infinity, and the logs still hold it.</summary>
+    /// <summary>
+    /// The sufficient size: 4 Rho / <see cref="MeanSquaredError"/>, rounded up. Past 1.8e308 it is Infinity, and the logs still hold it.
+    /// </summary>
     public double Particles { get; }
 
     /// <summary>The natural log of <see cref="Particles"/>.</summary>
@@ -36,7 +38,8 @@ public sealed class SampleSize
     public double MeanSquaredError { get; }
 
     /// <summary>The most bias at that size: 4 Rho / Particles.</summary>
-    public double BiasBound => double.IsFinite(Particles) ? 4 * (Rho / Particles) : double.IsFinite(LogRho) ? MeanSquaredError : double.PositiveInfinity;
+    public double BiasBound =>
+        double.IsFinite(Particles) ? 4 * (Rho / Particles) : double.IsFinite(LogRho) ? MeanSquaredError : double.PositiveInfinity;
 
     /// <summary>The chi-square divergence plus 1.</summary>
     public double Rho => ScalarMath.Exp(LogRho);
@@ -73,7 +76,10 @@ public sealed class SampleSize
 
     /// <summary>The sizes for a divergence.</summary>
     public static SampleSize For(
-        Divergence divergence, double meanSquaredError = DefaultMeanSquaredError, double alpha = DefaultAlpha, double failureProbability = DefaultFailureProbability)
+        Divergence divergence,
+        double meanSquaredError = DefaultMeanSquaredError,
+        double alpha = DefaultAlpha,
+        double failureProbability = DefaultFailureProbability)
     {
         // Cantelli's inequality for the weight of a draw from the target, whose mean is Rho.
         double margin = (1 - alpha) * (1 - alpha);
@@ -87,7 +93,10 @@ public sealed class SampleSize
 
     /// <summary>The sizes for a known natural log of rho.</summary>
     public static SampleSize ForLogRho(
-        double logRho, double meanSquaredError = DefaultMeanSquaredError, double alpha = DefaultAlpha, double failureProbability = DefaultFailureProbability)
+        double logRho,
+        double meanSquaredError = DefaultMeanSquaredError,
+        double alpha = DefaultAlpha,
+        double failureProbability = DefaultFailureProbability)
     {
         Expect.AtLeast(logRho, 0, nameof(LogRho));
         return new(logRho, meanSquaredError, alpha, failureProbability)

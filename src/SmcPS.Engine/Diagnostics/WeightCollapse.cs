@@ -45,7 +45,8 @@ public sealed record WeightCollapseOptions
         Expect.AtLeast(Dimension, 1, nameof(Dimension));
         Expect.Between(Repeats, 1, MostRepeats, nameof(Repeats));
         foreach ((double scale, string name) in new[] { (Noise, nameof(Noise)), (PriorScale, nameof(PriorScale)) })
-            if (!(scale is >= 1 / Widest and <= Widest)) throw SmcException.Argument($"{name} must be from {1 / Widest:G1} to {Widest:G1}, and is {scale}.");
+            if (!(scale is >= 1 / Widest and <= Widest))
+                throw SmcException.Argument($"{name} must be from {1 / Widest:G1} to {Widest:G1}, and is {scale}.");
         if (ObservationSize > 2 * Widest) throw SmcException.Argument($"Observation must be no larger than {Widest:G1}.");
         if ((double)Particles * Repeats > MostDraws)
             throw SmcException.Limit($"Particles times Repeats is {(double)Particles * Repeats:G3}, and the limit is {MostDraws:G1}.");
@@ -118,7 +119,8 @@ public sealed class WeightCollapse
     public double MeanEss { get; }
 
     /// <summary>How many repeats had their largest weight in each tenth of the range from 0 to 1.</summary>
-    public IReadOnlyList<int> Histogram => [.. Enumerable.Range(0, Bins).Select(bin => sorted.Count(weight => Math.Min((int)(weight * Bins), Bins - 1) == bin))];
+    public IReadOnlyList<int> Histogram =>
+        [.. Enumerable.Range(0, Bins).Select(bin => sorted.Count(weight => Math.Min((int)(weight * Bins), Bins - 1) == bin))];
 
     /// <summary>The largest weight of each repeat.</summary>
     public IReadOnlyList<double> MaxWeights { get; }
@@ -129,16 +131,15 @@ public sealed class WeightCollapse
     private static SmcModel Model => field ??= SmcModel.Parse(Experiment);
 
     /// <summary>Runs the experiment. Its cost does not depend on the dimension.</summary>
-    public static WeightCollapse Measure(WeightCollapseOptions options, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
+    public static WeightCollapse Measure(
+        WeightCollapseOptions options, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
     {
         options.Validate();
         options = options with { Seed = options.Seed ?? StochasticOptions.NewSeed() };
         var control = new RunControl(progress, cancellation);
         FilterOptions filter = options.Filter;
-        Problem problem = ProblemBinder.Bind(Model, null, filter) with
-        {
-            Parameters = [options.Dimension - 1, options.PriorScale / options.Noise, Math.Sqrt(options.Dimension) * options.ObservationSize / options.Noise],
-        };
+        double signal = options.PriorScale / options.Noise, distance = Math.Sqrt(options.Dimension) * options.ObservationSize / options.Noise;
+        Problem problem = ProblemBinder.Bind(Model, null, filter) with { Parameters = [options.Dimension - 1, signal, distance] };
         using WorkerTeam team = filter.TeamFor(options.Particles, 1, control);
         var loop = new ParticleLoop(problem, filter.Plan(problem, control), options.Particles, ResamplingRule.Never, team);
         double[] largest = new double[options.Repeats];

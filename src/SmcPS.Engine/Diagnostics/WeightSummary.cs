@@ -58,6 +58,7 @@ public sealed record WeightSummary
     }
 
     /// <summary>Summarises each step before its resampling, by repeating the run. With a lookahead, the weights are the priorities.</summary>
-    public static IReadOnlyList<WeightSummary> PerStep(SmcResult result, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
+    public static IReadOnlyList<WeightSummary> PerStep(
+        SmcResult result, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
         StepRows.Of(result, new(progress, cancellation), loop => new WeightSummary(loop.Priorities) { Step = loop.Step });
 }

@@ -31,7 +31,9 @@ internal static class MatrixChecks
         throw SmcException.Argument($"{name} must be {rows} by {columns} to match the other arguments, and is {given}.");
     }
 
-    /// <summary>A symmetric positive definite matrix of this size; with <paramref name="allowSingular"/>, a semidefinite one passes too.</summary>
+    /// <summary>
+    /// A symmetric positive definite matrix of this size; with <paramref name="allowSingular"/>, a semidefinite one passes too.
+    /// </summary>
     public static SmcMatrix AsCovariance(this SmcMatrix given, int size, string name, bool allowSingular = false)
     {
         if (given.Rows != given.Columns) throw SmcException.Argument($"{name} is a covariance, so it must be square, and is {given}.");
@@ -51,7 +53,9 @@ internal static class MatrixChecks
             : matrix;
     }
 
-    /// <summary>The lower triangular L with L L' equal to a symmetric matrix, or null if there is none. A singular direction gets a column of 0.</summary>
+    /// <summary>
+    /// The lower triangular L with L L' equal to a symmetric matrix, or null if there is none. A singular direction gets a column of 0.
+    /// </summary>
     public static SmcMatrix? Root(this SmcMatrix matrix, bool allowSingular)
     {
         if (matrix.IsDiagonal)

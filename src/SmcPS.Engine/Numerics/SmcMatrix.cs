@@ -58,7 +58,8 @@ public sealed class SmcMatrix
     public static implicit operator SmcMatrix(double[][] rows) => FromRows(rows, "The matrix");
 
     /// <summary>A matrix from its cells.</summary>
-    public static implicit operator SmcMatrix(double[,] cells) => FromCells(cells.GetLength(0), cells.GetLength(1), (i, j) => cells[i, j], "The matrix");
+    public static implicit operator SmcMatrix(double[,] cells) =>
+        FromCells(cells.GetLength(0), cells.GetLength(1), (i, j) => cells[i, j], "The matrix");
 
     /// <summary>A MathNet matrix. A diagonal one is never made dense.</summary>
     public static implicit operator SmcMatrix(Matrix<double> matrix) => FromMathNet(matrix, "The matrix");
@@ -82,7 +83,8 @@ public sealed class SmcMatrix
         for (int row = 1; row < rows.Count; row++)
         {
             if (rows[row].Length != columns)
-                throw SmcException.Argument($"{name} has rows of different lengths: row 1 has {columns} numbers, and row {row + 1} has {rows[row].Length}.");
+                throw SmcException.Argument(
+                    $"{name} has rows of different lengths: row 1 has {columns} numbers, and row {row + 1} has {rows[row].Length}.");
         }
         return FromCells(rows.Count, columns, (i, j) => rows[i][j], name);
     }
@@ -108,7 +110,8 @@ public sealed class SmcMatrix
 
     internal static void RequireRoom(long cells, string name)
     {
-        if (cells > MostCells) throw SmcException.Limit($"{name} has {cells:N0} numbers, and the limit is {MostCells:N0}. Give a diagonal as a flat list.");
+        if (cells > MostCells)
+            throw SmcException.Limit($"{name} has {cells:N0} numbers, and the limit is {MostCells:N0}. Give a diagonal as a flat list.");
     }
 
     /// <summary>A copy for MathNet, diagonal in its storage where this is.</summary>

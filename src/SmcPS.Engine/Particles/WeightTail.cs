@@ -41,7 +41,8 @@ internal static class WeightTail
     /// Sharp but bounded weights can fit a large k too, yet their ESS rests on many of them.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool IsSuspect(int count, double ess, double maxWeight) => ess < SuspectShare * count && maxWeight * maxWeight * ess > SuspectShare;
+    public static bool IsSuspect(int count, double ess, double maxWeight) =>
+        ess < SuspectShare * count && maxWeight * maxWeight * ess > SuspectShare;
 
     /// <summary>Whether so few weights count that nothing estimated from them can be trusted.</summary>
     public static bool AreTooFew(int count, double ess) => ess < Math.Min(FewestEffective, SuspectShare * count);
@@ -51,8 +52,10 @@ internal static class WeightTail
         AreTooFew(count, ess) || (IsSuspect(count, ess, maxWeight) && IsHeavy(count, shape));
 
     /// <summary>The evidence of a collapse, such as "ESS 212.5 and Pareto k 0.91".</summary>
-    public static string Describe(int count, double ess, double shape) => Invariant($"ESS {ess:F1}")
-        + (AreTooFew(count, ess) || !IsHeavy(count, shape) ? "" : shape < LargestShape ? Invariant($" and Pareto k {shape:F2}") : Invariant($" and Pareto k above {LargestShape}"));
+    public static string Describe(int count, double ess, double shape) =>
+        AreTooFew(count, ess) || !IsHeavy(count, shape) ? Invariant($"ESS {ess:F1}")
+        : shape < LargestShape ? Invariant($"ESS {ess:F1} and Pareto k {shape:F2}")
+        : Invariant($"ESS {ess:F1} and Pareto k above {LargestShape}");
 
     // The variance is infinite from k = 1/2, where the fit's standard error is 1.5 / sqrt(length). A short tail must clear that by two errors.
     private static bool IsHeavy(int count, double shape) => shape > Math.Max(HeavyShape, 0.5 + 3 / Math.Sqrt(TailLength(count)));

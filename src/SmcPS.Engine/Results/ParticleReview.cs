@@ -39,7 +39,8 @@ internal sealed class ParticleReview(Problem problem, ParticleOptions options, S
 
     private static double GrowthFor(double? error) => error * error / (AdvisedError * AdvisedError) ?? LeastGrowth;
 
-    private bool HasCollapsed(int step) => WeightTail.HasCollapsed(options.Particles, steps.Ess[step], steps.MaxWeight[step], steps.ParetoK[step]);
+    private bool HasCollapsed(int step) =>
+        WeightTail.HasCollapsed(options.Particles, steps.Ess[step], steps.MaxWeight[step], steps.ParetoK[step]);
 
     private string Describe(Casualties casualties) =>
         Invariant($"{casualties.Count:N0} particle(s) got weight 0 because a value was not a number (NaN), ")
@@ -57,7 +58,8 @@ internal sealed class ParticleReview(Problem problem, ParticleOptions options, S
         double suggested = RoundUp(options.Particles * GrowthFor(error));
         warnings.Add(error is null
             ? Invariant($"Too few lines of descent survive to tell the run's error. Try {suggested:N0} particles or more.")
-            : Invariant($"The log-likelihood is imprecise: its standard error is {error:0.0}, and on average it is too low by {error * error / 2:0.0}. ")
+            : Invariant($"The log-likelihood is imprecise: its standard error is {error:0.0}, ")
+                + Invariant($"and on average it is too low by {error * error / 2:0.0}. ")
                 + Invariant($"About {suggested:N0} particles would bring the error to {AdvisedError}."));
         return new(warnings, null, suggested);
     }
@@ -68,11 +70,15 @@ internal sealed class ParticleReview(Problem problem, ParticleOptions options, S
         double suggested = RoundUp(options.Particles * growth);
         string named = string.Join("; ", collapsed.Take(MostNamed).Select(step =>
             $"{problem.Describe(step)} with {WeightTail.Describe(options.Particles, steps.Ess[step], steps.ParetoK[step])}"));
-        string tail = WeightTail.AreTooFew(options.Particles, steps.Ess[collapsed[0]]) ? "" : "With so heavy a tail, the ESS and the errors look better than they are. ";
-        string cure = options is { EssThreshold: 0, ResampleEvery: null } && steps.Count > 1 ? "resampling (EssThreshold 0.5)" : options.Alternative(problem);
+        string tail = WeightTail.AreTooFew(options.Particles, steps.Ess[collapsed[0]])
+            ? ""
+            : "With so heavy a tail, the ESS and the errors look better than they are. ";
+        string cure = options is { EssThreshold: 0, ResampleEvery: null } && steps.Count > 1
+            ? "resampling (EssThreshold 0.5)"
+            : options.Alternative(problem);
         warnings.Add(
-            Invariant($"The weights of {options.Particles:N0} particles collapsed at {collapsed.Length:N0} of {steps.Count:N0} steps, so do not trust this run. ")
-            + Invariant($"Worst: {named}. {tail}Try {suggested:N0} particles or more, or {cure}.")
+            Invariant($"The weights of {options.Particles:N0} particles collapsed at {collapsed.Length:N0} of {steps.Count:N0} steps, ")
+            + Invariant($"so do not trust this run. Worst: {named}. {tail}Try {suggested:N0} particles or more, or {cure}.")
             + (Outlier(collapsed) is { } suspect ? $" The observation at {problem.Describe(suspect)} is far less likely than the rest: check it." : ""));
         return new(warnings, collapsed, suggested);
     }

@@ -203,7 +203,8 @@ public sealed class DivergenceTests
 
     [Theory]
     [MemberData(nameof(BadInput), DisableDiscoveryEnumeration = true)]
-    public void BadInputNamesTheArgument(string message, Func<Divergence> call) => Assert.Contains(message, Assert.Throws<SmcException>(call).Message);
+    public void BadInputNamesTheArgument(string message, Func<Divergence> call) =>
+        Assert.Contains(message, Assert.Throws<SmcException>(call).Message);
 
     private static void Close(double expected, double? actual) => Assert.Equal(expected, actual!.Value, 1e-8 * Math.Abs(expected));
 

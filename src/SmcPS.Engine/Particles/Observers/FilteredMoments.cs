@@ -99,7 +99,10 @@ internal sealed unsafe class FilteredMoments : LoopObserver
             for (int piece = 0; piece < sums.Length; piece++)
             {
                 if (firstFamily[block] + piece != current)
-                    (squares, fourths, family, current) = (squares + family * family, fourths + family * family * (family * family), 0, firstFamily[block] + piece);
+                {
+                    double square = family * family;
+                    (squares, fourths, family, current) = (squares + square, fourths + square * square, 0, firstFamily[block] + piece);
+                }
                 family += scale * (sums[piece] + masses[piece] * offset);
             }
         }

@@ -69,15 +69,17 @@ internal sealed unsafe class Lineage(LineageState start) : LoopObserver
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double ErrorOfMean(double squares, double fourths, double sumOfSquares)
     {
+        if (!AreEnough(sumOfSquares)) return double.NaN;
         double dominance = fourths / squares / squares;
-        return AreEnough(sumOfSquares) ? Math.Sqrt(squares / (1 - sumOfSquares)) * (1 + (double.IsFinite(dominance) ? Widening * dominance : 0)) : double.NaN;
+        return Math.Sqrt(squares / (1 - sumOfSquares)) * (1 + (double.IsFinite(dominance) ? Widening * dominance : 0));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void OnResampled(ParticleLoop loop)
     {
         double old = Follow(Older, loop), young = younger is null ? old : Follow(younger, loop);
-        if (young - 1.0 / (Older.Starts.Length - 1) < DiversityLostByACohort || (younger ?? Older).Resamplings < FewestResamplingsOfACohort) return;
+        double lost = young - 1.0 / (Older.Starts.Length - 1);
+        if (lost < DiversityLostByACohort || (younger ?? Older).Resamplings < FewestResamplingsOfACohort) return;
         if (younger is not null) (banked, Older) = (banked + (Variance(Older, old) - Variance(younger, young)), younger);
         younger = Found(loop.Population.Count);
     }
@@ -125,7 +127,8 @@ internal sealed unsafe class Lineage(LineageState start) : LoopObserver
             alive += end > previous ? 1 : 0;
             previous = end;
         }
-        // A comb's rounding adds a variance of 1/6 to each family's size. Independent draws add so much more that their actual effect is taken out.
+        // A comb's rounding adds a variance of 1/6 to each family's size. Independent draws add so much more that their actual effect is
+        // taken out.
         double countSquared = (double)loop.Population.Count * loop.Population.Count, after = sizesSquared / countSquared;
         if (isComb) cohort.Baseline -= alive / 6.0 / countSquared;
         else if (before < 1 && after < 1) cohort.Baseline += ScalarMath.Log((1 - after) / (1 - before));
