@@ -64,10 +64,12 @@ public abstract class ParticleResult : SmcResult
             $"This needs particles that the result did not keep, and the run cannot be repeated because {cause}, or use KeepHistory for paths.");
     }
 
+    internal EstimateKind KindOf(EstimateQuery query) => query.Kind ?? DefaultKind;
+
     internal override IReadOnlyList<Estimate> Estimates(EstimateQuery query, RunControl control)
     {
         var selection = new Selection(query, Model.Variables, Problem.LastStep);
-        EstimateKind kind = query.Kind ?? DefaultKind;
+        EstimateKind kind = KindOf(query);
         if (query.Expressions.Count + query.Quantiles.Count == 0 && Kept(kind) is { } moments) return KeptEstimates(selection, moments);
         var summariser = new Summariser(Problem, selection);
         if (kind == EstimateKind.Smoothed) Smooth(summariser, control);

@@ -31,6 +31,8 @@ internal static class ParticleRun
         LoopPlan plan = options.Plan(problem, control);
         // A lookahead depends on data that the earlier run had not seen.
         if (plan.Mutation.HasLookahead) earlier = null;
+        // Saved particles of another layout cannot be continued either.
+        if (earlier?.Final.State.Length != plan.Mutation.Width || earlier.Lineage is null == plan.HasGenealogy) earlier = null;
         using WorkerTeam team = options.TeamFor(options.Particles, plan.Mutation.Width, control);
         var loop = new ParticleLoop(problem, plan, options.Particles, options.Rule, team);
 

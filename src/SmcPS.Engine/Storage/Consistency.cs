@@ -1,0 +1,72 @@
+namespace SmcPS;
+
+/// <summary>Refuses an outcome that its problem and settings could not have given. The engine indexes by it without checking.</summary>
+internal static class Consistency
+{
+    public static void Check(Problem problem, RunOptions options, Outcome outcome)
+    {
+        Require(options is not StochasticOptions { Seed: null }, "The seed");
+        Require(outcome.Verdict.WorstSteps.All(step => step >= 0), "The verdict's steps");
+        switch (options, outcome)
+        {
+            case (StochasticOptions settings, MergedOutcome merged):
+                CheckMerged(problem, settings, merged);
+                break;
+            case (SmootherOptions settings, SmootherOutcome smoothed):
+                ParticleConsistency.CheckSmoother(problem, settings, smoothed);
+                break;
+            case (FilterOptions or ConstrainedOptions, ParticleOutcome particles and not SmootherOutcome):
+                _ = (options as ConstrainedOptions)?.CourseOf(problem);
+                ParticleConsistency.Check(problem, (ParticleOptions)options, particles);
+                break;
+            case (KalmanOptions, KalmanOutcome exact):
+                CheckKalman(problem, exact);
+                break;
+            case (SamplerOptions, SamplerOutcome) or (McmcOptions, McmcOutcome) or (OptimizeOptions, OptimizeOutcome):
+                FitConsistency.Check(problem, (FitOptions)options, (FitOutcome)outcome);
+                break;
+            default:
+                Require(false, "The kind of outcome");
+                break;
+        }
+    }
+
+    public static void Require(bool fits, string what)
+    {
+        if (!fits) throw SmcException.BadData($"{what} cannot have come from its model and settings.");
+    }
+
+    /// <summary>Requires that every array has this length.</summary>
+    public static void RequireLength(long length, string what, params IEnumerable<Array> arrays) =>
+        Require(arrays.All(array => array.Length == length), what);
+
+    /// <summary>Requires a table of this many rows, each of this length.</summary>
+    public static void RequireTable(int rows, int length, string what, double[][] table)
+    {
+        Require(table.Length == rows, what);
+        RequireLength(length, what, table);
+    }
+
+    private static void CheckKalman(Problem problem, KalmanOutcome outcome)
+    {
+        (int steps, int variables) = (problem.Timeline.Count, problem.Model.Variables.Count);
+        Require(problem.Model.Structure is not null && outcome.Final.Step == problem.LastStep, "The last step");
+        RequireLength(steps, "The table of steps", outcome.Increments);
+        RequireLength((long)steps * variables, "The estimates", outcome.Mean, outcome.StdDev);
+        RequireLength(variables, "The last mean", outcome.Final.Mean);
+        RequireTable(variables, variables, "The last covariance", outcome.Final.Factor);
+    }
+
+    private static void CheckMerged(Problem problem, StochasticOptions first, MergedOutcome merged)
+    {
+        MergedPart[] parts = merged.Parts;
+        Require(parts.Length > 0 && parts[0].Id == (first.Seed, first.Replicate), "The first merged run");
+        Require(parts.Zip(parts.Skip(1)).All(pair => pair.First.Id.CompareTo(pair.Second.Id) < 0), "The order of the merged runs");
+        foreach (MergedPart part in parts)
+        {
+            Require(part.Outcome is not MergedOutcome && part.Replicate >= 0, "A merged run");
+            Check(problem, first, part.Outcome);
+            Require(part.Outcome is not FitOutcome fit || fit.Free.SequenceEqual(((FitOutcome)parts[0].Outcome).Free), "The list of free parameters");
+        }
+    }
+}

@@ -1,0 +1,54 @@
+using static SmcPS.Consistency;
+
+namespace SmcPS;
+
+/// <summary>The checks of what a method that learns parameters leaves behind.</summary>
+internal static class FitConsistency
+{
+    private const double Rounding = 1e-6;
+
+    public static void Check(Problem problem, FitOptions options, FitOutcome outcome)
+    {
+        IReadOnlyList<ParameterDeclaration> declared = problem.Model.Structure?.Parameters ?? [];
+        int[] free = outcome.Free;
+        bool ascend = free.Zip(free.Skip(1)).All(pair => pair.First < pair.Second);
+        Require(free is [>= 0, ..] && ascend && free[^1] < declared.Count, "The list of free parameters");
+        Require(outcome is OptimizeOutcome || free.All(index => declared[index].Prior is not null), "The list of free parameters");
+        RequireLength(declared.Count, "The parameters", outcome.Point);
+        if (outcome is SamplerOutcome sample) CheckSampler(sample);
+        if (outcome is McmcOutcome chains) CheckChains((McmcOptions)options, chains);
+        if (outcome is OptimizeOutcome searches) CheckSearches(searches);
+    }
+
+    private static void CheckSampler(SamplerOutcome outcome)
+    {
+        double[] weights = outcome.Weights;
+        RequireTable(outcome.Free.Length, weights.Length, "The draws", outcome.Draws);
+        RequireLength(weights.Length, "The draws", outcome.LogLikelihoods, outcome.Chains);
+        double total = double.IsNegativeInfinity(outcome.LogLikelihood) ? 0 : 1;
+        Require(weights.Length > 0 && Array.TrueForAll(weights, weight => weight >= 0) && Math.Abs(weights.Sum() - total) < Rounding, "The weights");
+        Require(outcome.Stages.Length > 0 && outcome.LogLikelihood < double.PositiveInfinity, "The evidence");
+    }
+
+    private static void CheckChains(McmcOptions options, McmcOutcome outcome)
+    {
+        Require(outcome.Chains.Length == options.Chains, "The number of chains");
+        RequireLength(outcome.Free.Length, "The diagnostics", outcome.Diagnostics);
+        foreach (ChainTrace chain in outcome.Chains)
+        {
+            RequireTable(outcome.Free.Length, options.Iterations, "The draws", chain.Draws);
+            RequireLength(options.Iterations, "The draws", chain.LogLikelihoods);
+        }
+    }
+
+    private static void CheckSearches(OptimizeOutcome outcome)
+    {
+        Require(outcome.Searches.Length > 0, "The number of searches");
+        RequireTable(outcome.Free.Length, outcome.Free.Length, "The covariance", outcome.Covariance);
+        foreach (SearchTrace search in outcome.Searches)
+        {
+            RequireTable(outcome.Free.Length, search.PathLogLikelihoods.Length, "A search's path", search.Path);
+            RequireLength(outcome.Point.Length, "A search's end", search.End);
+        }
+    }
+}

@@ -1,0 +1,94 @@
+using System.Collections;
+using System.Globalization;
+using System.Text.Json;
+
+namespace SmcPS;
+
+/// <summary>An array of numbers, which the manifest points to as <c>{"f64": [offset, count]}</c>.</summary>
+internal sealed class PackedShape<T>(string element) : Shape
+    where T : unmanaged
+{
+    public override void Write(Utf8JsonWriter json, ArrayWriter arrays, object value)
+    {
+        T[] values = value as T[] ?? [.. (IEnumerable<T>)value];
+        json.WriteStartObject();
+        json.WriteStartArray(element);
+        json.WriteNumberValue(arrays.Add(values));
+        json.WriteNumberValue(values.Length);
+        json.WriteEndArray();
+        json.WriteEndObject();
+    }
+
+    public override object Read(JsonElement json, ArrayReader arrays) =>
+        json.ValueKind == JsonValueKind.Object && json.TryGetProperty(element, out JsonElement place)
+        && place.ValueKind == JsonValueKind.Array && place.GetArrayLength() == 2
+            ? arrays.Read<T>(place[0].GetInt64(), place[1].GetInt64())
+            : throw new ShapeException($"should be an array of {element}");
+
+    public override string Show(object value) =>
+        $"[{string.Join(", ", ((IEnumerable<T>)value).Select(item => Convert.ToString(item, CultureInfo.InvariantCulture)))}]";
+
+    public override string ToString() => $"packed {element}";
+}
+
+/// <summary>A list of anything but numbers. It is read as an array.</summary>
+internal sealed class ListShape(Type elementType, Shape element) : Shape
+{
+    public override Shape Inner => element;
+
+    public override void Write(Utf8JsonWriter json, ArrayWriter arrays, object value)
+    {
+        json.WriteStartArray();
+        foreach (object item in (IEnumerable)value)
+        {
+            element.Write(json, arrays, item);
+            if (json.BytesCommitted + json.BytesPending > Container.LargestManifest / 2)
+                throw SmcException.Limit($"The result has too many separate parts to save. Run it without KeepHistory, or with fewer steps.");
+        }
+        json.WriteEndArray();
+    }
+
+    public override object Read(JsonElement json, ArrayReader arrays)
+    {
+        if (json.ValueKind != JsonValueKind.Array) throw new ShapeException("should be a list");
+        var items = Array.CreateInstance(elementType, json.GetArrayLength());
+        int index = 0;
+        foreach (JsonElement item in json.EnumerateArray()) items.SetValue(element.Read(item, arrays), index++);
+        return items;
+    }
+
+    public override string Show(object value) => $"[{string.Join(", ", ((IEnumerable)value).Cast<object>().Select(element.Show))}]";
+
+    public override string ToString() => $"[{element}]";
+}
+
+/// <summary>Values by name, in the order given.</summary>
+internal sealed class MapShape<T>(Shape entry) : Shape
+    where T : notnull
+{
+    public override Shape Inner => entry;
+
+    public override void Write(Utf8JsonWriter json, ArrayWriter arrays, object value)
+    {
+        json.WriteStartObject();
+        foreach ((string name, T item) in (IReadOnlyDictionary<string, T>)value)
+        {
+            json.WritePropertyName(name);
+            entry.Write(json, arrays, item);
+        }
+        json.WriteEndObject();
+    }
+
+    public override object Read(JsonElement json, ArrayReader arrays)
+    {
+        if (json.ValueKind != JsonValueKind.Object) throw new ShapeException("should be a table of names");
+        var map = new OrderedDictionary<string, T>();
+        foreach (JsonProperty property in json.EnumerateObject()) map[property.Name] = (T)entry.Read(property.Value, arrays);
+        return map.AsReadOnly<string, T>();
+    }
+
+    public override string Show(object value) => "{" + string.Join("; ", ((IReadOnlyDictionary<string, T>)value)
+        .OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => $"{pair.Key} = {entry.Show(pair.Value)}")) + "}";
+
+    public override string ToString() => $"{{name: {entry}}}";
+}

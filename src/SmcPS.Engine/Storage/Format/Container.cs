@@ -1,0 +1,116 @@
+using System.Globalization;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json;
+using static System.FormattableString;
+
+namespace SmcPS;
+
+/// <summary>The layout of a saved file: a header line, a line of JSON, the packed arrays, and a SHA-256 of all that.</summary>
+/// <param name="content">What the header says that the file holds, such as "result".</param>
+internal sealed class Container(string content)
+{
+    /// <summary>Raise it when an older engine would misread a file. Every earlier version must still be read.</summary>
+    public const int Version = 1;
+
+    public const int LargestManifest = 1 << 30;
+
+    private const int LongestHeader = 80;
+    private const int ChecksumBytes = 32;
+    private const int ChunkBytes = 1 << 16;
+
+    // A parsed token takes 12 bytes, and the object made from it some more.
+    private const double MemoryForAManifestByte = 16;
+
+    private string Signature => $"SmcPS {content} ";
+
+    public void Write<T>(Stream stream, T value)
+        where T : class
+    {
+        var manifest = new MemoryStream();
+        var arrays = new ArrayWriter();
+        using (var json = new Utf8JsonWriter(manifest)) Shape.Of(typeof(T)).Write(json, arrays, value);
+        manifest.WriteByte((byte)'\n');
+        Write(stream, manifest.GetBuffer().AsSpan(0, (int)manifest.Length), arrays);
+    }
+
+    public void Write(Stream stream, ReadOnlySpan<byte> manifest, ArrayWriter arrays)
+    {
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        Put(Encoding.ASCII.GetBytes(Invariant($"{Signature}{Version} {manifest.Length} {arrays.Length}\n")));
+        Put(manifest);
+        arrays.CopyTo(Put);
+        stream.Write(hash.GetHashAndReset());
+
+        void Put(ReadOnlySpan<byte> bytes)
+        {
+            hash.AppendData(bytes);
+            stream.Write(bytes);
+        }
+    }
+
+    /// <summary>Reads a seekable stream, from where it stands to its end.</summary>
+    /// <exception cref="InvalidDataException">Its message follows the file's name.</exception>
+    public T Read<T>(Stream stream, CancellationToken cancellation)
+    {
+        long origin = stream.Position;
+        (int header, int manifestBytes, long arrayBytes) = ReadHeader(stream);
+        MemoryBudget.Require(MemoryForAManifestByte * manifestBytes + arrayBytes, "Opening the file", "Open it on a larger machine.");
+        stream.Position = origin;
+        CheckSum(stream, header + manifestBytes + arrayBytes, cancellation);
+
+        stream.Position = origin + header;
+        byte[] manifest = new byte[manifestBytes];
+        stream.ReadExactly(manifest);
+        try
+        {
+            using var json = JsonDocument.Parse(manifest, new() { AllowDuplicateProperties = false });
+            return (T)Shape.Of(typeof(T)).Read(json.RootElement, new(stream, arrayBytes, cancellation));
+        }
+        // JsonElement throws the last two for a value of the wrong kind and for text that is not Unicode.
+        catch (Exception error) when (error is JsonException or ShapeException or InvalidOperationException or FormatException)
+        {
+            throw new InvalidDataException($"is damaged, or needs a newer version of SmcPS: {error.Message}", error);
+        }
+    }
+
+    private static void CheckSum(Stream stream, long length, CancellationToken cancellation)
+    {
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        byte[] chunk = new byte[Math.Min(length, ChunkBytes)], stored = new byte[ChecksumBytes];
+        for (long left = length; left > 0; left -= chunk.Length)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Span<byte> part = chunk.AsSpan(0, (int)Math.Min(left, chunk.Length));
+            stream.ReadExactly(part);
+            hash.AppendData(part);
+        }
+        stream.ReadExactly(stored);
+        if (!stored.AsSpan().SequenceEqual(hash.GetHashAndReset()))
+            throw new InvalidDataException("is corrupt: its checksum does not match its content. Copy it again, as binary, or repeat the run.");
+    }
+
+    private static long? Whole(string word) => long.TryParse(word, NumberStyles.None, CultureInfo.InvariantCulture, out long number) ? number : null;
+
+    private (int Header, int Manifest, long Arrays) ReadHeader(Stream stream)
+    {
+        long length = stream.Length - stream.Position;
+        byte[] start = new byte[Math.Min(length, LongestHeader)];
+        stream.ReadExactly(start);
+        string text = Encoding.Latin1.GetString(start);
+        int end = text.IndexOf('\n');
+        if (!text.StartsWith(Signature, StringComparison.Ordinal) && !Signature.StartsWith(text, StringComparison.Ordinal))
+            throw new InvalidDataException($"is not a saved SmcPS {content}.");
+        if (end < 0 && length < LongestHeader) throw new InvalidDataException(Invariant($"is cut short: it has only {length} bytes."));
+
+        long?[] numbers = end < 0 ? [] : [.. text[Signature.Length..end].Split(' ').Select(Whole)];
+        if (numbers is [> Version and long newer, ..])
+            throw new InvalidDataException(Invariant($"has format version {newer}, which is newer than the {Version} that this SmcPS reads. Update SmcPS."));
+        if (numbers is not [Version, <= LargestManifest and long manifest, < long.MaxValue / 2 and long arrays])
+            throw new InvalidDataException("is corrupt: its first line cannot be read. Copy it again, as binary, or repeat the run.");
+        long expected = end + 1 + manifest + arrays + ChecksumBytes;
+        if (length == expected) return (end + 1, (int)manifest, arrays);
+        string fault = length < expected ? "is cut short" : "is corrupt";
+        throw new InvalidDataException(Invariant($"{fault}: it has {length:N0} bytes, and should have {expected:N0}. Copy it again, or repeat the run."));
+    }
+}

@@ -1,0 +1,57 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace SmcPS;
+
+/// <summary>Lays arrays end to end without copying them. The bytes are the machine's own, and PowerShell's machines are little-endian.</summary>
+internal sealed class ArrayWriter
+{
+    private readonly List<Action<Action<ReadOnlySpan<byte>>>> copies = [];
+
+    public long Length { get; private set; }
+
+    /// <summary>Queues the array, and returns its offset.</summary>
+    public long Add<T>(T[] values)
+        where T : unmanaged
+    {
+        copies.Add(put =>
+        {
+            for (long first = 0; first < values.Length; first += ArrayReader.Chunk)
+                put(MemoryMarshal.AsBytes(ArrayReader.ChunkAt(values, first)));
+        });
+        long offset = Length;
+        Length += (long)values.Length * Unsafe.SizeOf<T>();
+        return offset;
+    }
+
+    public void CopyTo(Action<ReadOnlySpan<byte>> put) => copies.ForEach(copy => copy(put));
+}
+
+/// <summary>Reads arrays from the <paramref name="length"/> bytes that follow the stream's position.</summary>
+internal sealed class ArrayReader(Stream stream, long length, CancellationToken cancellation)
+{
+    // A span of bytes cannot cover a whole large array.
+    public const int Chunk = 1 << 17;
+
+    private readonly long origin = stream.Position;
+    private long claimed;
+
+    public static Span<T> ChunkAt<T>(T[] values, long first) => values.AsSpan((int)first, (int)Math.Min(Chunk, values.Length - first));
+
+    public T[] Read<T>(long offset, long count)
+        where T : unmanaged
+    {
+        cancellation.ThrowIfCancellationRequested();
+        // Counting what is claimed stops many references to one region from taking more memory than the file's size.
+        long room = Math.Min(length - claimed, length - offset) / Unsafe.SizeOf<T>();
+        if (offset < 0 || offset > length || count < 0 || count > Math.Min(room, Array.MaxLength))
+            throw new ShapeException("lies outside the file's arrays");
+        claimed += count * Unsafe.SizeOf<T>();
+        var values = new T[count];
+        stream.Position = origin + offset;
+        for (long first = 0; first < count; first += Chunk) stream.ReadExactly(MemoryMarshal.AsBytes(ChunkAt(values, first)));
+        if (typeof(T) == typeof(bool) && MemoryMarshal.AsBytes(values.AsSpan()).ContainsAnyExceptInRange<byte>(0, 1))
+            throw new ShapeException("holds a value that is neither true nor false");
+        return values;
+    }
+}

@@ -1,0 +1,117 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using System.Text.Json;
+
+namespace SmcPS;
+
+/// <summary>A saved property.</summary>
+/// <param name="Name">Its name in the file.</param>
+/// <param name="Property">The property.</param>
+/// <param name="Shape">Its value's shape.</param>
+/// <param name="Position">Its place among the constructor's parameters; -1 when it is set afterwards.</param>
+/// <param name="IsRequired">Otherwise it keeps its default when a file from before it was added leaves it out.</param>
+internal sealed record SavedField(string Name, PropertyInfo Property, Shape Shape, int Position, bool IsRequired)
+{
+    public string Show(object record) => Shape.Show(Property.GetValue(record)!);
+}
+
+/// <summary>An object whose fields are the properties that its constructor takes or that can be set.</summary>
+internal sealed class RecordShape(Type type) : Shape
+{
+    public const string KindField = "kind";
+
+    private const BindingFlags Members = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+
+    private readonly ConstructorInfo constructor = type.GetConstructors(Members)
+        .Where(candidate => candidate.GetParameters().All(parameter => type.GetProperty(parameter.Name!, Members | BindingFlags.IgnoreCase) is not null))
+        .MaxBy(candidate => candidate.GetParameters().Length)
+        ?? throw new NotSupportedException($"No constructor of {type} takes only its properties, so it cannot be saved.");
+
+    public SavedField[] Fields => field ??= FindFields();
+
+    public override void Write(Utf8JsonWriter json, ArrayWriter arrays, object value) => Write(json, arrays, value, null);
+
+    public void Write(Utf8JsonWriter json, ArrayWriter arrays, object value, string? kind)
+    {
+        if (value.GetType() != type) throw new NotSupportedException($"{value.GetType()} is held as {type}, so it would not be read back.");
+        json.WriteStartObject();
+        if (kind is not null) json.WriteString(KindField, kind);
+        foreach (SavedField saved in Fields)
+        {
+            json.WritePropertyName(saved.Name);
+            saved.Shape.Write(json, arrays, saved.Property.GetValue(value)!);
+        }
+        json.WriteEndObject();
+    }
+
+    public override object Read(JsonElement json, ArrayReader arrays)
+    {
+        if (json.ValueKind != JsonValueKind.Object) throw new ShapeException("should be a record");
+        var values = new Dictionary<SavedField, object?>(ReferenceEqualityComparer.Instance);
+        foreach (JsonProperty property in json.EnumerateObject())
+        {
+            if (Array.Find(Fields, saved => property.NameEquals(saved.Name)) is { } found) values[found] = Read(found, property.Value, arrays);
+            else if (!property.NameEquals(KindField)) throw new ShapeException($"has the unknown field {ShapeException.Quote(property.Name)}");
+        }
+        if (Array.Find(Fields, saved => saved.IsRequired && !values.ContainsKey(saved)) is { } missing)
+            throw new ShapeException($"lacks the field '{missing.Name}'");
+
+        object record = constructor.Invoke(
+            [.. Fields.Where(saved => saved.Position >= 0).OrderBy(saved => saved.Position).Select(saved => values.GetValueOrDefault(saved, Type.Missing))]);
+        foreach ((SavedField saved, object? value) in values)
+            if (saved.Position < 0) saved.Property.SetValue(record, value);
+        return record;
+    }
+
+    public override string Show(object value) => $"({string.Join(", ", Fields.Select(saved => saved.Show(value)))})";
+
+    public override string ToString() => "record";
+
+    private static object Read(SavedField saved, JsonElement json, ArrayReader arrays)
+    {
+        try
+        {
+            return saved.Shape.Read(json, arrays);
+        }
+        catch (ShapeException error)
+        {
+            error.Within(saved.Name);
+            throw;
+        }
+    }
+
+    private SavedField[] FindFields()
+    {
+        ParameterInfo[] parameters = constructor.GetParameters();
+        var nullability = new NullabilityInfoContext();
+        var fields = new List<SavedField>();
+        foreach (PropertyInfo property in type.GetProperties(Members).Where(SavedKinds.IsSaved))
+        {
+            int position = Array.FindIndex(parameters, parameter => property.Name.Equals(parameter.Name, StringComparison.OrdinalIgnoreCase));
+            if (position < 0 && !property.CanWrite) continue;
+            bool isRequired = position < 0 ? property.IsDefined(typeof(RequiredMemberAttribute)) : !parameters[position].HasDefaultValue;
+            fields.Add(new(SavedKinds.FieldName(property), property, Of(nullability.Create(property)), position, isRequired));
+        }
+        return [.. fields.OrderBy(saved => saved.Name, StringComparer.Ordinal)];
+    }
+}
+
+/// <summary>One of the <see cref="SavedKinds"/> that derive from an abstract record.</summary>
+internal sealed class KindShape(Type declared) : Shape
+{
+    public override void Write(Utf8JsonWriter json, ArrayWriter arrays, object value) =>
+        ((RecordShape)Of(value.GetType())).Write(json, arrays, value, SavedKinds.NameOf(value.GetType()));
+
+    public override object Read(JsonElement json, ArrayReader arrays)
+    {
+        if (json.ValueKind != JsonValueKind.Object || !json.TryGetProperty(RecordShape.KindField, out JsonElement name))
+            throw new ShapeException("should be a record with a kind");
+        foreach ((string known, Type type) in SavedKinds.All)
+            if (name.ValueEquals(known) && declared.IsAssignableFrom(type)) return Of(type).Read(json, arrays);
+        throw new ShapeException($"is of the unknown kind {ShapeException.Quote(name.GetString())}");
+    }
+
+    public override string Show(object value) => SavedKinds.NameOf(value.GetType()) + Of(value.GetType()).Show(value);
+
+    public override string ToString() => "kind";
+}

@@ -1,0 +1,38 @@
+using System.Reflection;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace SmcPS;
+
+/// <summary>The only types that a file can ask for, under names that never change.</summary>
+internal static class SavedKinds
+{
+    public static IReadOnlyList<(string Name, Type Type)> All { get; } =
+    [
+        ("filter", typeof(FilterOptions)),
+        ("kalman", typeof(KalmanOptions)),
+        ("smoother", typeof(SmootherOptions)),
+        ("constrained", typeof(ConstrainedOptions)),
+        ("sampler", typeof(SamplerOptions)),
+        ("mcmc", typeof(McmcOptions)),
+        ("optimiser", typeof(OptimizeOptions)),
+
+        ("particles", typeof(ParticleOutcome)),
+        ("gaussians", typeof(KalmanOutcome)),
+        ("smoothed", typeof(SmootherOutcome)),
+        ("draws", typeof(SamplerOutcome)),
+        ("chains", typeof(McmcOutcome)),
+        ("searches", typeof(OptimizeOutcome)),
+        ("merged", typeof(MergedOutcome)),
+    ];
+
+    public static string NameOf(Type type) =>
+        All.FirstOrDefault(kind => kind.Type == type).Name ?? throw SmcException.Unsupported($"A result with a {type.Name} cannot be saved.");
+
+    /// <summary>A path is never saved, or rerunning someone else's file could write to it.</summary>
+    public static bool IsSaved(PropertyInfo property) => property.Name != nameof(McmcOptions.Checkpoint);
+
+    /// <summary>A property that is renamed keeps its name in files with <see cref="JsonPropertyNameAttribute"/>.</summary>
+    public static string FieldName(PropertyInfo property) =>
+        property.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name ?? JsonNamingPolicy.CamelCase.ConvertName(property.Name);
+}

@@ -1,0 +1,61 @@
+using System.Globalization;
+using System.Text.Json;
+
+namespace SmcPS;
+
+/// <summary>A number, a truth value, text or one of a few names.</summary>
+/// <param name="name">The shape's notation.</param>
+/// <param name="write">Writes a value.</param>
+/// <param name="read">Gives null for a value of another kind.</param>
+internal sealed class ScalarShape(string name, Action<Utf8JsonWriter, object> write, Func<JsonElement, object?> read) : Shape
+{
+    /// <summary>The names that the value may be, if it is one of a few.</summary>
+    public string[] Names { get; private init; } = [];
+
+    public static ScalarShape? For(Type type) => Type.GetTypeCode(type) switch
+    {
+        _ when type.IsEnum => null,
+        TypeCode.Double => new("number", (json, value) => WriteDouble(json, (double)value), json => ReadDouble(json)),
+        TypeCode.Int32 => new("int32", (json, value) => json.WriteNumberValue((int)value), json => IsNumber(json) && json.TryGetInt32(out int x) ? x : null),
+        TypeCode.Int64 => new("int64", (json, value) => json.WriteNumberValue((long)value), json => IsNumber(json) && json.TryGetInt64(out long x) ? x : null),
+        TypeCode.String => new("text", (json, value) => json.WriteStringValue((string)value), Text),
+        TypeCode.Boolean => new(
+            "boolean",
+            (json, value) => json.WriteBooleanValue((bool)value),
+            json => json.ValueKind is JsonValueKind.True or JsonValueKind.False ? json.GetBoolean() : null),
+        _ => null,
+    };
+
+    // By name, so that members can be added anywhere.
+    public static ScalarShape ForEnum(Type type) => new(
+        "a known name",
+        (json, value) => json.WriteStringValue(value.ToString()),
+        json => Text(json) is { } member && Enum.IsDefined(type, member) ? Enum.Parse(type, member) : null)
+    {
+        Names = Enum.GetNames(type),
+    };
+
+    public override void Write(Utf8JsonWriter json, ArrayWriter arrays, object value) => write(json, value);
+
+    public override object Read(JsonElement json, ArrayReader arrays) => read(json) ?? throw new ShapeException($"should be {name}");
+
+    public override string ToString() => name;
+
+    private static bool IsNumber(JsonElement json) => json.ValueKind == JsonValueKind.Number;
+
+    private static string? Text(JsonElement json) => json.ValueKind == JsonValueKind.String ? json.GetString() : null;
+
+    private static void WriteDouble(Utf8JsonWriter json, double value)
+    {
+        if (double.IsFinite(value)) json.WriteNumberValue(value);
+        else json.WriteStringValue(value.ToString(CultureInfo.InvariantCulture));
+    }
+
+    private static double? ReadDouble(JsonElement json) => Text(json) switch
+    {
+        "NaN" => double.NaN,
+        "Infinity" => double.PositiveInfinity,
+        "-Infinity" => double.NegativeInfinity,
+        _ => IsNumber(json) && json.TryGetDouble(out double value) ? value : null,
+    };
+}

@@ -1,0 +1,92 @@
+using System.Collections.Concurrent;
+using System.Globalization;
+using System.Reflection;
+using System.Text.Json;
+
+namespace SmcPS;
+
+/// <summary>A value in a manifest does not have the shape that belongs there.</summary>
+internal sealed class ShapeException(string fault) : Exception
+{
+    private string path = "";
+
+    public override string Message => $"{(path.Length > 0 ? path : "the manifest")} {fault}.";
+
+    /// <summary>Text from the file, short enough for a message.</summary>
+    public static string Quote(string? text) => Cell.Of(text ?? "").Quote();
+
+    public void Within(string field) => path = path.Length > 0 ? $"{field}.{path}" : field;
+}
+
+/// <summary>
+/// How one type of plain data is written and read. Shapes follow from the engine's declared types alone,
+/// so a file can never choose a type, except among <see cref="SavedKinds"/>.
+/// </summary>
+internal abstract class Shape
+{
+    private static readonly ConcurrentDictionary<Type, Shape> Known = new();
+
+    /// <summary>The shape of what a list, a table or an optional value holds.</summary>
+    public virtual Shape? Inner => null;
+
+    public static Shape Of(Type type) => Known.GetOrAdd(type, plain => Create(plain, null));
+
+    /// <summary>The shape of a field or an element, which knows from its declaration where null is allowed.</summary>
+    public static Shape Of(NullabilityInfo declared)
+    {
+        Type type = Nullable.GetUnderlyingType(declared.Type) ?? declared.Type;
+        Shape shape = type.IsArray || type.IsGenericType ? Create(type, declared) : Of(type);
+        return declared.ReadState == NullabilityState.Nullable ? new OptionalShape(shape) : shape;
+    }
+
+    public abstract void Write(Utf8JsonWriter json, ArrayWriter arrays, object value);
+
+    public abstract object Read(JsonElement json, ArrayReader arrays);
+
+    /// <summary>The value as text, which is equal exactly when the values are.</summary>
+    public virtual string Show(object value) => Convert.ToString(value, CultureInfo.InvariantCulture)!;
+
+    /// <summary>The shape in the notation of the format's description.</summary>
+    public abstract override string ToString();
+
+    private static Shape Create(Type type, NullabilityInfo? declared)
+    {
+        if (ScalarShape.For(type) is { } scalar) return scalar;
+        if (type.IsEnum) return ScalarShape.ForEnum(type);
+        Type? generic = type.IsGenericType ? type.GetGenericTypeDefinition() : null;
+        if (type.IsSZArray || generic == typeof(IReadOnlyList<>)) return ListOf(declared!.ElementType ?? declared.GenericTypeArguments[0]);
+        if (generic == typeof(IReadOnlyDictionary<,>) && type.GenericTypeArguments[0] == typeof(string))
+        {
+            NullabilityInfo entry = declared!.GenericTypeArguments[1];
+            return (Shape)Activator.CreateInstance(typeof(MapShape<>).MakeGenericType(entry.Type), Of(entry))!;
+        }
+        if (generic is not null || type.Namespace?.StartsWith(nameof(SmcPS), StringComparison.Ordinal) != true)
+            throw new NotSupportedException($"{type} is not plain data, so it cannot be saved.");
+        return type.IsAbstract ? new KindShape(type) : new RecordShape(type);
+    }
+
+    private static Shape ListOf(NullabilityInfo element) =>
+        element.Type == typeof(double) ? new PackedShape<double>("f64")
+        : element.Type == typeof(int) ? new PackedShape<int>("i32")
+        : element.Type == typeof(long) ? new PackedShape<long>("i64")
+        : element.Type == typeof(bool) ? new PackedShape<bool>("bool")
+        : new ListShape(element.Type, Of(element));
+}
+
+/// <summary>A value or null. Any other shape refuses null.</summary>
+internal sealed class OptionalShape(Shape inner) : Shape
+{
+    public override Shape Inner => inner;
+
+    public override void Write(Utf8JsonWriter json, ArrayWriter arrays, object? value)
+    {
+        if (value is null) json.WriteNullValue();
+        else inner.Write(json, arrays, value);
+    }
+
+    public override object Read(JsonElement json, ArrayReader arrays) => json.ValueKind == JsonValueKind.Null ? null! : inner.Read(json, arrays);
+
+    public override string Show(object? value) => value is null ? "not set" : inner.Show(value);
+
+    public override string ToString() => $"{inner}?";
+}

@@ -1,0 +1,96 @@
+using static System.FormattableString;
+
+namespace SmcPS;
+
+/// <summary>Decides whether results are independent runs of the same thing.</summary>
+internal static class Mergeable
+{
+    // Parameters are compared by value, and columns through the data. The rest do not change what a run estimates or how well.
+    private static readonly string[] Immaterial =
+    [
+        nameof(StochasticOptions.Seed), nameof(StochasticOptions.Replicate), nameof(StochasticOptions.ThreadCount),
+        nameof(ProblemOptions.Parameters), nameof(ProblemOptions.Columns),
+    ];
+
+    /// <summary>The single runs in the results, by seed and replicate.</summary>
+    public static SmcResult[] Runs(SmcResult[] results)
+    {
+        if (results.Length == 0) throw SmcException.Argument($"There are no results to merge.");
+        for (int i = 0; i < results.Length; i++)
+        {
+            if (results[i] is null) throw SmcException.Argument($"Result {i + 1} is null.");
+            if (results[i].Seed is null)
+                throw SmcException.Unsupported($"Result {i + 1} is of the {results[i].Method} method, which is exact, so there is nothing to pool.");
+            if (Difference(results[0], results[i]) is { } difference)
+                throw SmcException.Argument($"Results 1 and {i + 1} cannot be merged: {difference}. Merge only runs that differ in seed or replicate.");
+        }
+        SmcResult[] runs = [.. results.SelectMany(result => (result as MergedResult)?.Results ?? [result]).OrderBy(run => (run.Seed, run.Replicate))];
+        foreach ((SmcResult run, SmcResult next) in runs.Zip(runs.Skip(1)))
+        {
+            if ((run.Seed, run.Replicate) != (next.Seed, next.Replicate)) continue;
+            throw SmcException.Argument(
+                $"Replicate {run.Replicate} of seed {run.Seed} is there twice, and a duplicate would understate the error. Give each run once.");
+        }
+        return runs;
+    }
+
+    /// <summary>The sets of results that can be merged, in the order of their first members.</summary>
+    public static List<List<SmcResult>> Groups(IEnumerable<SmcResult> results, CancellationToken cancellation)
+    {
+        var groups = new List<List<SmcResult>>();
+        foreach (SmcResult result in results)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (groups.FindLast(group => Difference(group[0], result) is null) is { } alike) alike.Add(result);
+            else groups.Add([result]);
+        }
+        return groups;
+    }
+
+    /// <summary>The first thing other than the random stream that tells two results apart; null when there is none.</summary>
+    public static string? Difference(SmcResult a, SmcResult b) =>
+        Difference(a.Problem, a.Options, b.Problem, b.Options) ?? Differ("stream versions", a.StreamVersion, b.StreamVersion);
+
+    public static string? Difference(Problem a, RunOptions optionsA, Problem b, RunOptions optionsB) =>
+        ModelDifference(a.Model, b.Model) ?? ParameterDifference(a, b) ?? SettingDifference(optionsA, optionsB) ?? DataDifference(a.Data, b.Data);
+
+    private static string? Differ(string what, object a, object b) => a.Equals(b) ? null : Invariant($"their {what} differ ({a} and {b})");
+
+    private static string? First(IEnumerable<string?> differences) => differences.FirstOrDefault(difference => difference is not null);
+
+    private static string? ModelDifference(SmcModel a, SmcModel b)
+    {
+        if (ReferenceEquals(a, b) || (a.Custom is not null && ReferenceEquals(a.Custom, b.Custom))) return null;
+        if (a.Structure is not { } first || b.Structure is not { } second)
+            return "their models are not the same object, and the code of a class or script blocks cannot be compared";
+        if (Text(first) != Text(second)) return a.Name == b.Name ? "the texts of their models differ" : Differ("models", a.Name, b.Name);
+        return First(first.Constants.Select(constant => Differ($"values of the const '{constant.Key}'", constant.Value, second.Constants[constant.Key])));
+
+        static string Text(CheckedModel model) => model.Source.Replace("\r\n", "\n", StringComparison.Ordinal).TrimEnd();
+    }
+
+    private static string? ParameterDifference(Problem a, Problem b) =>
+        First(a.Model.Parameters.Keys.Select((name, i) => Differ($"values of the parameter '{name}'", a.Parameters[i], b.Parameters[i])));
+
+    private static string? SettingDifference(RunOptions a, RunOptions b)
+    {
+        if (a.GetType() != b.GetType()) return Differ("methods", SavedKinds.NameOf(a.GetType()), SavedKinds.NameOf(b.GetType()));
+        return First(((RecordShape)Shape.Of(a.GetType())).Fields
+            .Where(setting => !Immaterial.Contains(setting.Property.Name))
+            .Select(setting => Differ($"settings of {setting.Property.Name}", setting.Show(a), setting.Show(b))));
+    }
+
+    private static string? DataDifference(SmcData? a, SmcData? b)
+    {
+        if (a is null || b is null) return a == b ? null : "only one of them has data";
+        if (a.RowCount != b.RowCount) return Invariant($"their data differ ({a.RowCount} and {b.RowCount} rows)");
+        if (!a.ColumnNames.SequenceEqual(b.ColumnNames)) return "their data have different columns";
+        for (int column = 0; column < a.Columns.Count; column++)
+        {
+            (double[] first, double[] second) = (a.Columns[column].Values, b.Columns[column].Values);
+            int same = first.AsSpan().CommonPrefixLength(second);
+            if (same < Math.Max(first.Length, second.Length)) return Invariant($"their data differ in column '{a.ColumnNames[column]}' at row {same + 1}");
+        }
+        return null;
+    }
+}

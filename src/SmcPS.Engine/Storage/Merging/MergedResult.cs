@@ -1,0 +1,79 @@
+namespace SmcPS;
+
+/// <summary>One of the runs in a merged result, whose settings are the merged result's but for the seed and the replicate.</summary>
+internal sealed record MergedPart(long Seed, int Replicate, Outcome Outcome)
+{
+    public (long Seed, int Replicate) Id => (Seed, Replicate);
+}
+
+/// <summary>Keeps every run whole and in order, so that merging in any order or in stages gives the same bits.</summary>
+internal sealed record MergedOutcome : Outcome
+{
+    public required MergedPart[] Parts { get; init; }
+
+    public override SmcResult ToResult(RunRecord run) => new MergedResult(run, this);
+
+    public override IEnumerable<double[]> Fingerprinted() => Parts.SelectMany(part => part.Outcome.Fingerprinted().Prepend([part.Outcome.LogLikelihood]));
+}
+
+/// <summary>
+/// Independent runs of one model, data and settings, pooled. Its seed, replicate and settings are those of the first run,
+/// and its time is the total.
+/// </summary>
+public sealed class MergedResult : SmcResult
+{
+    internal MergedResult(RunRecord run, MergedOutcome outcome)
+        : base(run, outcome) => Results = [.. outcome.Parts.Select(part => part.Outcome.ToResult(run with
+        {
+            Options = (StochasticOptions)run.Options with { Seed = part.Seed, Replicate = part.Replicate },
+            Elapsed = run.Elapsed / outcome.Parts.Length,
+        }))];
+
+    /// <inheritdoc/>
+    public override string Method => Results[0].Method;
+
+    /// <summary>The runs, by seed and replicate. Each has the mean time.</summary>
+    public IReadOnlyList<SmcResult> Results { get; }
+
+    /// <summary>The number of runs.</summary>
+    public int Replicates => Results.Count;
+
+    /// <summary>The standard deviation of the runs' log-likelihoods; null for one run, or when one is not finite.</summary>
+    public double? LogLikelihoodStdDev => Pooling.StdDev([.. Results.Select(result => result.LogLikelihood)]);
+
+    /// <summary>For samplers, the log of the mean evidence, which is also the log-likelihood; otherwise null.</summary>
+    public double? LogEvidence => Results[0] is SamplerResult ? LogLikelihood : null;
+
+    /// <summary>For Markov chains, the largest split R-hat over the chains of all runs; otherwise null.</summary>
+    public double? RHat => (Fit as McmcResult)?.RHat;
+
+    /// <summary>For Markov chains, the smallest effective size of any parameter; otherwise null.</summary>
+    public double? EffectiveSize => (Fit as McmcResult)?.EffectiveSize;
+
+    /// <summary>For Markov chains, split R-hat and the effective size of each free parameter; otherwise empty.</summary>
+    public IReadOnlyList<McmcDiagnostic> Diagnostics => (Fit as McmcResult)?.Diagnostics ?? [];
+
+    /// <inheritdoc/>
+    public override IReadOnlyDictionary<string, double> Parameters => Fit?.Parameters ?? base.Parameters;
+
+    /// <summary>The runs as one fit, to read and not to save or rerun; null when they are not fits.</summary>
+    internal FitResult? Fit => field ??= (FitResult?)PooledFit.Of(Results)?.ToResult(Run);
+
+    /// <summary>Pools results, which may themselves be merged. Their order makes no difference.</summary>
+    /// <exception cref="SmcException">A run is there twice, or the models, data or settings differ.</exception>
+    public static MergedResult Of(params IEnumerable<SmcResult> results)
+    {
+        ArgumentNullException.ThrowIfNull(results);
+        SmcResult[] given = [.. results];
+        SmcResult[] runs = Mergeable.Runs(given);
+        MergedOutcome outcome = Pooling.Pool(runs);
+        return new(runs[0].Run with { Elapsed = TimeSpan.FromTicks(given.Sum(result => result.Elapsed.Ticks)) }, outcome);
+    }
+
+    /// <inheritdoc cref="PosteriorResult.GetDraws"/>
+    public SmcData GetDraws(int? count = null, PathSampling sampling = PathSampling.Resampled) => (Fit as PosteriorResult)?.GetDraws(count, sampling)
+        ?? throw SmcException.Unsupported($"Only samplers and Markov chains have draws of the parameters, and these runs are of {Method}.");
+
+    internal override IReadOnlyList<Estimate> Estimates(EstimateQuery query, RunControl control) =>
+        (Results is [{ } only] ? only : Fit)?.Estimates(query, control) ?? PooledEstimates.Of([.. Results.Cast<ParticleResult>()], query, control);
+}

@@ -1,0 +1,33 @@
+namespace SmcPS;
+
+/// <summary>Makes one fit of several, in the way that suits their method.</summary>
+internal static class PooledFit
+{
+    /// <summary>Null when the runs are not fits.</summary>
+    public static FitOutcome? Of(IReadOnlyList<SmcResult> runs) => runs[0] switch
+    {
+        FitResult only when runs.Count == 1 => only.Fit,
+        McmcResult first => McmcOutcome.Pool(first.Problem, [.. runs.Select(run => (McmcOutcome)run.Outcome)]),
+        OptimizeResult => (FitOutcome)runs.MaxBy(run => run.LogLikelihood)!.Outcome,
+        SamplerResult first => Mixture(first.Problem, [.. runs.Select(run => (SamplerOutcome)run.Outcome)]),
+        _ => null,
+    };
+
+    // Each run's draws count in proportion to its evidence. As one family each, runs give errors from the scatter between them.
+    private static SamplerOutcome Mixture(Problem problem, SamplerOutcome[] runs)
+    {
+        Weights evidence = Pooling.WeightsOf(runs.Select(run => run.LogLikelihood));
+        if (evidence.AreAllZero) return runs[0];
+        double[] weights = [.. runs.Zip(evidence.Normalised()).SelectMany(run => run.First.Weights.Select(weight => weight * run.Second))];
+        double[][] draws = [.. runs[0].Free.Select((_, parameter) => runs.SelectMany(run => run.Draws[parameter]).ToArray())];
+        return runs[0] with
+        {
+            LogLikelihood = evidence.LogTotal - ScalarMath.Log(runs.Length),
+            Point = PosteriorResult.PointOf(problem, runs[0].Free, draws, weights),
+            Draws = draws,
+            Weights = weights,
+            LogLikelihoods = [.. runs.SelectMany(run => run.LogLikelihoods)],
+            Chains = [.. runs.SelectMany((run, index) => Enumerable.Repeat(index, run.Weights.Length))],
+        };
+    }
+}

@@ -1,0 +1,66 @@
+namespace SmcPS;
+
+/// <summary>The manifest of a saved result. Its fingerprint is there for other programs, and is not read back.</summary>
+internal sealed record SavedRun(
+    string EngineVersion, int StreamVersion, double Seconds, string Fingerprint, SavedModel Model, SavedColumn[]? Data, RunOptions Options, Outcome Outcome)
+{
+    public static SavedRun Of(SmcResult result) => new(
+        result.EngineVersion, result.StreamVersion, result.Elapsed.TotalSeconds, result.Fingerprint,
+        SavedModel.Of(result.Model), SavedColumn.Of(result.Data), result.Options, result.Outcome);
+
+    public SmcResult ToResult()
+    {
+        Options.Validate();
+        Expect.Between(Seconds, 0, TimeSpan.MaxValue.TotalSeconds / 2, nameof(Seconds));
+        Problem problem = ProblemBinder.Bind(Model.ToModel(), SavedColumn.ToData(Data), Options);
+        Consistency.Check(problem, Options, Outcome);
+        var elapsed = TimeSpan.FromTicks((long)Math.Round(Seconds * TimeSpan.TicksPerSecond));
+        return Outcome.ToResult(new(problem, Options, elapsed) { EngineVersion = EngineVersion, StreamVersion = StreamVersion });
+    }
+}
+
+/// <summary>A model's text with the values that it was checked with. A model written in code has no text, and leaves only its names.</summary>
+internal sealed record SavedModel(
+    string Name, string? Source, IReadOnlyDictionary<string, double> Constants, IReadOnlyDictionary<string, double> Parameters, IReadOnlyList<string> Variables)
+{
+    public static SavedModel Of(SmcModel model) =>
+        new(model.Name, model.Source, model.Structure?.Constants ?? new Dictionary<string, double>(), model.Parameters, model.Variables);
+
+    public SmcModel ToModel()
+    {
+        if (Source is null) return SmcModel.FromClass(new AbsentCode(Name, Variables, Parameters), Name);
+        var values = new Dictionary<string, double>(Constants);
+        foreach ((string name, double value) in Parameters) values[name] = value;
+        SmcModel model = SmcModel.Named(Name, Source, values);
+        Consistency.Require(model.Variables.SequenceEqual(Variables), "The model's variables");
+        return model;
+    }
+
+    private sealed record AbsentCode(string Name, IReadOnlyList<string> Variables, IReadOnlyDictionary<string, double> Parameters) : IParticleModel
+    {
+        public void Initial(ParticleBatch particles) => throw Refusal();
+
+        public void Step(ParticleBatch particles) => throw Refusal();
+
+        public double[] Observe(ParticleBatch particles) => throw Refusal();
+
+        private SmcException Refusal() => SmcException.Unsupported(
+            $"This has to run the model '{Name}', but that was a class or script blocks, and a saved result holds no code. Run it again with the model itself.");
+    }
+}
+
+/// <summary>A column of the data. Dates are days since 1970-01-01.</summary>
+internal sealed record SavedColumn(string Name, bool IsDate, double[] Values)
+{
+    public static SavedColumn[]? Of(SmcData? data)
+    {
+        if (data is null) return null;
+        // Only a model written in code keeps columns of text, and it cannot read them.
+        SavedColumn[] columns = [.. data.ColumnNames.Zip(data.Columns).Where(pair => pair.Second.HasValues)
+            .Select(pair => new SavedColumn(pair.First, pair.Second.Kind == ColumnKind.Dates, pair.Second.Values))];
+        return columns.Length > 0 ? columns : [new("Row", false, new double[data.RowCount])];
+    }
+
+    public static SmcData? ToData(SavedColumn[]? columns) => columns is null ? null : SmcData.FromOwnedColumns(
+        [.. columns.Select(column => column.Name)], [.. columns.Select(column => column.Values)], [.. columns.Select(column => column.IsDate)]);
+}
