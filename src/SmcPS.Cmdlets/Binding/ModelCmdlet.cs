@@ -68,9 +68,11 @@ public abstract class ModelCmdlet : SmcCmdlet
         foreach (object model in pipedModels)
         {
             Earlier = DataInput.Unwrap(model) as SmcResult;
-            Run(Earlier?.Model ?? ModelInput.ToModel(model, ResolvePath), data ?? Earlier?.Data);
+            Dispatch(Earlier?.Model ?? ModelInput.ToModel(model, ResolvePath), data ?? Earlier?.Data);
         }
     }
+
+    private protected virtual void Dispatch(SmcModel model, SmcData? data) => Run(model, data);
 
     private protected abstract void Run(SmcModel model, SmcData? data);
 

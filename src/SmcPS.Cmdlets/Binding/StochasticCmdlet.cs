@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Management.Automation;
 
 namespace SmcPS.Cmdlets;
@@ -5,6 +6,10 @@ namespace SmcPS.Cmdlets;
 /// <summary>A cmdlet that runs a model with random numbers, and writes a result for each replicate.</summary>
 public abstract class StochasticCmdlet : ModelCmdlet
 {
+    // Set while Describe runs a cmdlet, which a nested pipeline does on the same thread.
+    [ThreadStatic]
+    private static bool isDescribing;
+
     /// <summary>Fixes the random numbers. Without it one is chosen, and recorded in the result.</summary>
     [Parameter]
     public long? Seed { get; set; }
@@ -12,14 +17,40 @@ public abstract class StochasticCmdlet : ModelCmdlet
     /// <summary>Which of the seed's independent streams to run, such as 0..99; each gives a result. The default is 0.</summary>
     [Parameter]
     [ValidateNotNullOrEmpty]
+    [WholeRange]
     public int[] Replicate { get; set; } = [0];
 
     /// <summary>The most threads to use; by default as many as help. It never changes the result.</summary>
     [Parameter]
     public int? ThreadCount { get; set; }
 
+    /// <summary>The settings that a call would run with, bound by PowerShell itself. Nothing is run.</summary>
+    internal static StochasticOptions Describe(CmdletInfo command, IDictionary arguments)
+    {
+        using var shell = PowerShell.Create(RunspaceMode.CurrentRunspace);
+        isDescribing = true;
+        try
+        {
+            return shell.AddCommand(command).AddParameters(arguments).Invoke<StochasticOptions>().Single();
+        }
+        catch (RuntimeException error) when (error is not PipelineStoppedException)
+        {
+            throw error.InnerException as SmcException ?? SmcException.Argument($"{command.Name} refuses the job's settings. {error.Message}");
+        }
+        finally
+        {
+            isDescribing = false;
+        }
+    }
+
     /// <summary>The method's own settings; the common ones are filled in afterwards.</summary>
     private protected abstract StochasticOptions Options();
+
+    private protected sealed override void Dispatch(SmcModel model, SmcData? data)
+    {
+        if (isDescribing) WriteObject(WithProblem(Options()) with { Seed = Seed, ThreadCount = ThreadCount });
+        else Run(model, data);
+    }
 
     private protected override void Run(SmcModel model, SmcData? data)
     {

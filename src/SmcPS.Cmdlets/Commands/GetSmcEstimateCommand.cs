@@ -36,6 +36,7 @@ public sealed class GetSmcEstimateCommand : ResultCmdlet
 
     /// <summary>The steps to report. The default is all.</summary>
     [Parameter]
+    [WholeRange]
     public int[] Step { get; set; } = [];
 
     /// <summary>Probabilities from 0 to 1. Each adds a property named for its percentage, such as Q5 or Q97.5.</summary>

@@ -26,6 +26,7 @@ public sealed class InvokeSmcSimulationCommand : ModelCmdlet
     /// <summary>Which of the seed's independent streams to run, such as 0..9. When it is given, each row starts with its Replicate.</summary>
     [Parameter]
     [ValidateNotNullOrEmpty]
+    [WholeRange]
     public int[] Replicate { get; set; } = [0];
 
     /// <summary>Writes a DataFrame for each replicate, in place of rows.</summary>

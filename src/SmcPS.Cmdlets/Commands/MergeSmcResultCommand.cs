@@ -1,0 +1,42 @@
+using System.Management.Automation;
+
+namespace SmcPS.Cmdlets;
+
+/// <summary>Pools independent runs of one model, data and settings into one result.</summary>
+/// <remarks>
+/// <para>
+/// The log-likelihood is the log of the runs' mean likelihood, with a standard error from their scatter. Get-SmcEstimate weighs each run
+/// by its likelihood. Markov chains are pooled with R-hat, and of optimiser runs the best is taken. Results holds the runs themselves.
+/// </para>
+/// <para>
+/// The runs must differ in seed or replicate and in nothing else but the thread count. Their order makes no difference,
+/// and a merged result can be saved and merged with more.
+/// </para>
+/// </remarks>
+/// <example>
+/// <code>Invoke-ParticleFilter local-level examples/data/nile.csv -Seed 1 -Replicate 0..9 | Merge-SmcResult</code>
+/// Pools ten replicates.
+/// </example>
+[Cmdlet(VerbsData.Merge, "SmcResult")]
+[OutputType(typeof(MergedResult))]
+public sealed class MergeSmcResultCommand : SmcCmdlet
+{
+    private readonly List<SmcResult> results = [];
+
+    /// <summary>Results, or the paths of saved ones, which may have wildcards.</summary>
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
+    [Alias("Path", "LiteralPath", "InputObject")]
+    public object[] Result { get; set; } = [];
+
+    /// <summary>Writes a merged result for each set of runs that are alike, as for a sweep. By default a difference is an error.</summary>
+    [Parameter]
+    public SwitchParameter Group { get; set; }
+
+    private protected override void Process() => results.AddRange(this.ToResults(Result, Cancellation));
+
+    private protected override void End()
+    {
+        foreach (List<SmcResult> alike in Group && results.Count > 0 ? Mergeable.Groups(results, Cancellation) : [results])
+            WriteResult(MergedResult.Of(alike));
+    }
+}

@@ -1,0 +1,107 @@
+using System.Management.Automation;
+
+namespace SmcPS.Cmdlets;
+
+/// <summary>A cmdlet that starts a job's unfinished tasks, through Slurm or on this machine.</summary>
+public abstract class JobCmdlet : ModelCmdlet
+{
+    /// <summary>The job's folder, which the cluster's nodes must see at the same path. It is made if need be.</summary>
+    [Parameter(Mandatory = true)]
+    public string Path { get; set; } = "";
+
+    /// <summary>Runs the tasks on this machine's cores, and returns when they end. By default that happens only where there is no sbatch.</summary>
+    [Parameter]
+    public SwitchParameter Local { get; set; }
+
+    /// <summary>Makes a missing sbatch an error, as any setting that only Slurm can use also does.</summary>
+    [Parameter]
+    public SwitchParameter Slurm { get; set; }
+
+    /// <summary>The Slurm partition. The default is the cluster's.</summary>
+    [Parameter]
+    public string? Partition { get; set; }
+
+    /// <summary>The Slurm account to charge. The default is the cluster's.</summary>
+    [Parameter]
+    public string? Account { get; set; }
+
+    /// <summary>Each task's time limit: minutes, h:mm:ss, d-hh:mm:ss or a TimeSpan. The default is the partition's.</summary>
+    [Parameter]
+    public string? Time { get; set; }
+
+    /// <summary>Each task's memory, such as 500M or 2G. The default is the partition's.</summary>
+    [Parameter]
+    public string? Memory { get; set; }
+
+    /// <summary>The CPUs, and so the threads, of each task. The default is 1 under Slurm, and an equal share of this machine's.</summary>
+    [Parameter]
+    public int? CpusPerTask { get; set; }
+
+    /// <summary>The most tasks of an array to run at once. By default there is no limit but the CPUs.</summary>
+    [Parameter]
+    public int? ThrottleLimit { get; set; }
+
+    /// <summary>The job's name in Slurm's queue. The default is smcps.</summary>
+    [Parameter]
+    [Alias("JobName")]
+    public string? Name { get; set; }
+
+    /// <summary>More options for sbatch, such as '--qos=long'. Unlike the other settings, they are not kept for a resubmission.</summary>
+    [Parameter]
+    [ValidateNotNullOrEmpty]
+    public string[] SbatchArgument { get; set; } = [];
+
+    /// <summary>The pwsh that the nodes should run. By default they start PowerShell as this process was started.</summary>
+    [Parameter]
+    public string? PowerShellPath { get; set; }
+
+    private protected JobFolder Folder => field ??= new(ResolvePath(Path));
+
+    /// <summary>Starts every task that has no result and is not already queued or running.</summary>
+    private protected void Start(Job job)
+    {
+        var given = new SlurmRequest
+        {
+            Partition = Partition,
+            Account = Account,
+            Time = Time,
+            Memory = Memory,
+            Name = Name,
+            CpusPerTask = CpusPerTask,
+            ThrottleLimit = ThrottleLimit,
+        };
+        _ = given.ToArguments();
+        SlurmLauncher? slurm = UsesSlurm() ? new(Folder, given.Over(Folder.LoadHistory().Request), SbatchArgument, PowerShellPath) : null;
+        var survey = new JobSurvey(Folder, job, Cancellation);
+        int[] tasks = Waiting(survey);
+        string listed = $"task(s) {SlurmClient.Ranges(tasks, ", ")} of {job.Definition.Command}";
+        if (tasks.Length > 0 && !ShouldProcess(Folder.Path, slurm is null ? $"Run {listed} on this machine" : $"Submit {listed} with {slurm}")) return;
+        if (tasks.Length == 0) WriteVerbose("Every task is finished, queued or running.");
+        WriteObject(tasks.Length == 0 ? new SmcJob(Folder.Path, job.Definition, [], []) : Launch(job, survey, slurm));
+    }
+
+    private static int[] Waiting(JobSurvey survey) => [.. survey.Take().Where(task => task.NeedsRunning).Select(task => task.Task)];
+
+    private SmcJob Launch(Job job, JobSurvey survey, SlurmLauncher? slurm)
+    {
+        if (!Folder.Exists) Folder.Create(job);
+        using IDisposable held = Folder.Lock();
+        // Another process may have submitted some since the first look.
+        int[] tasks = Waiting(survey);
+        Folder.Prepare(tasks);
+        if (slurm is not null || tasks.Length == 0) return new(Folder.Path, job.Definition, tasks, slurm?.Submit(tasks, Cancellation) ?? []);
+        if (new TaskRunner(Folder, job).RunAll(tasks, CpusPerTask, ThrottleLimit, Control) is [int first, ..] failed)
+            WriteWarning($"Task(s) {SlurmClient.Ranges(failed, ", ")} failed. Task {first}: {File.ReadAllText(Folder.FailurePath(first))}");
+        return new(Folder.Path, job.Definition, tasks, []);
+    }
+
+    private bool UsesSlurm()
+    {
+        if (Local && Slurm) throw SmcException.Argument($"Give -Local or -Slurm, and not both.");
+        if (Local || SlurmClient.IsInstalled) return !Local;
+        if (Slurm || (Partition ?? Account ?? Time ?? Memory ?? PowerShellPath) is not null || SbatchArgument.Length > 0 || File.Exists(Folder.HistoryPath))
+            throw SavedFile.Unavailable("The job asks for Slurm, but sbatch is not on PATH. Submit it on the cluster, or add -Local to run it on this machine.");
+        WriteWarning("There is no sbatch on PATH, so the job runs on this machine's cores. -Local chooses that without a warning.");
+        return false;
+    }
+}

@@ -1,0 +1,108 @@
+using System.Collections;
+using System.Management.Automation;
+
+namespace SmcPS.Cmdlets;
+
+/// <summary>Turns a command with its arguments and a sweep into a job, and refuses now what every task would refuse later.</summary>
+internal sealed class JobPlanner(string commandName, SmcModel model, SmcData? data, ProblemOptions shared)
+{
+    private static readonly TimeSpan TimeForTrials = TimeSpan.FromSeconds(3);
+
+    // They say what the job's one model and table of data are, or number its tasks.
+    private static readonly string[] OfTheWholeJob =
+    [
+        nameof(ModelCmdlet.Model), nameof(ModelCmdlet.Data), nameof(ModelCmdlet.InputObject), nameof(ModelCmdlet.Parameter),
+        nameof(ModelCmdlet.Column), nameof(ModelCmdlet.TimeColumn), nameof(StochasticCmdlet.Replicate),
+    ];
+
+    private readonly CmdletInfo command = Commands.Find(known => known.Name.Equals(commandName, StringComparison.OrdinalIgnoreCase))
+        ?? throw SmcException.Argument($"Command must be one of {string.Join(", ", Commands.Select(known => known.Name))}, and is '{commandName}'.");
+
+    public static List<CmdletInfo> Commands { get; } = [.. typeof(StochasticCmdlet).Assembly.GetExportedTypes()
+        .Where(type => type.IsSubclassOf(typeof(StochasticCmdlet)))
+        .SelectMany(type => type.GetCustomAttributes(false).OfType<CmdletAttribute>().Select(name => new CmdletInfo($"{name.VerbName}-{name.NounName}", type)))];
+
+    public Job Plan(Hashtable arguments, IDictionary[]? sweep, int[] replicates, long defaultSeed, CancellationToken cancellation)
+    {
+        if (model.Source is null)
+            throw SmcException.Unsupported($"A job's folder holds no code, so it cannot run a class or script blocks. Write the model in the model language.");
+        List<(string Name, object? Value)[]> values = Sweep.Points(sweep);
+        Expect.Between((double)values.Count * replicates.Length, 1, JobDefinition.MostTasks, "The number of tasks");
+        Expect.AtLeast(replicates.Min(), 0, nameof(StochasticCmdlet.Replicate));
+        if (replicates.Distinct().Count() < replicates.Length) throw SmcException.Argument($"Replicate has a number twice, which would repeat a run exactly.");
+
+        JobPoint[] points = [.. values.Select(point => new JobPoint(Sweep.Label(point), Describe(arguments, point, defaultSeed, cancellation)))];
+        SmcData? used = ProblemBinder.Bind(model, data, points[0].Options with { Columns = shared.Columns }).Data;
+        TryOut(points, used, cancellation);
+        return new(new(command.Name, SavedModel.Of(model), SavedColumn.Of(used), points, replicates));
+    }
+
+    private StochasticOptions Describe(Hashtable arguments, (string Name, object? Value)[] point, long defaultSeed, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        var call = new Hashtable(arguments, StringComparer.OrdinalIgnoreCase);
+        var parameters = new Dictionary<string, double>(shared.Parameters ?? new Dictionary<string, double>());
+        foreach ((string name, object? value) in point)
+        {
+            if (model.Parameters.ContainsKey(name) || model.Structure!.Constants.ContainsKey(name)) parameters[name] = ScalarInput.ToNumber(value, $"Sweep's '{name}'");
+            else call[name] = value;
+        }
+        CheckNames(call);
+        call[nameof(StochasticCmdlet.Seed)] ??= defaultSeed;
+        (call[nameof(ModelCmdlet.Model)], call[nameof(ModelCmdlet.Parameter)]) = (model, parameters);
+        StochasticOptions own = StochasticCmdlet.Describe(command, call);
+        return own with
+        {
+            TimeColumn = shared.TimeColumn,
+            StartTime = own.StartTime ?? shared.StartTime,
+            StepSize = own.StepSize ?? shared.StepSize,
+            Steps = own.Steps ?? shared.Steps,
+        };
+    }
+
+    private void CheckNames(Hashtable call)
+    {
+        string[] known = [.. command.Parameters.Values.SelectMany(parameter => parameter.Aliases.Prepend(parameter.Name))];
+        foreach (string name in call.Keys)
+        {
+            if (OfTheWholeJob.Contains(name, StringComparer.OrdinalIgnoreCase))
+                throw SmcException.Argument($"'{name}' cannot be in Argument or Sweep. Give it to Submit-SmcJob as -{name}.");
+            if (name.Equals(nameof(McmcOptions.Checkpoint), StringComparison.OrdinalIgnoreCase))
+                throw SmcException.Argument($"Leave out Checkpoint: each task keeps its own in the job's folder, and resumes from it when resubmitted.");
+            if (!known.Contains(name, StringComparer.OrdinalIgnoreCase))
+                throw SmcException.Argument($"{command.Name} has no parameter '{name}'.{Suggestion.For(name, known.Concat(model.Parameters.Keys))}");
+        }
+        // Left to PowerShell, this would be asked for again at every point.
+        if (command.ParameterSets is [{ } set] && set.Parameters.FirstOrDefault(wanted => wanted.IsMandatory && !call.ContainsKey(wanted.Name)) is { } missing)
+            throw SmcException.Argument($"{command.Name} needs -{missing.Name}. Give it as -Argument @{{ {missing.Name} = ... }}.");
+    }
+
+    // A method refuses a model that it cannot use before it reports any progress, so each point is run that far.
+    private void TryOut(JobPoint[] points, SmcData? used, CancellationToken cancellation)
+    {
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        deadline.CancelAfter(TimeForTrials);
+        foreach (StochasticOptions options in points.Select(point => point.Options))
+        {
+            options.Validate();
+            Problem problem = ProblemBinder.Bind(model, used, options);
+            try
+            {
+                if (!deadline.IsCancellationRequested) _ = Small(options).Compute(problem, new(new StopAtOnce(), deadline.Token));
+            }
+            // The nodes may have more memory than this machine.
+            catch (Exception error) when (error is OperationCanceledException or OutOfMemoryException or SmcException { Kind: SmcErrorKind.LimitExceeded })
+            {
+                cancellation.ThrowIfCancellationRequested();
+            }
+        }
+    }
+
+    private static StochasticOptions Small(StochasticOptions options) =>
+        (options is ParticleOptions { Particles: > 10_000 } large ? large with { Particles = 10_000 } : options) with { ThreadCount = 1 };
+
+    private sealed class StopAtOnce : IProgress<SmcProgress>
+    {
+        public void Report(SmcProgress value) => throw new OperationCanceledException();
+    }
+}

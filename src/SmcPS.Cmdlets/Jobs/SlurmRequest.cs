@@ -1,0 +1,73 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using static System.FormattableString;
+
+namespace SmcPS.Cmdlets;
+
+/// <summary>What each task asks of Slurm. It is kept in the job's folder, for resubmissions.</summary>
+internal sealed partial record SlurmRequest
+{
+    // As megabytes, which is how Slurm reads a bare number, this would be 64 TB.
+    private const long SurelyBytes = 1 << 26;
+
+    public string? Partition { get; init; }
+
+    public string? Account { get; init; }
+
+    public string? Time { get; init; }
+
+    public string? Memory { get; init; }
+
+    public string? Name { get; init; }
+
+    public int? CpusPerTask { get; init; }
+
+    public int? ThrottleLimit { get; init; }
+
+    /// <summary>This request, with an earlier one's values wherever it has none.</summary>
+    public SlurmRequest Over(SlurmRequest earlier) => new()
+    {
+        Partition = Partition ?? earlier.Partition,
+        Account = Account ?? earlier.Account,
+        Time = Time ?? earlier.Time,
+        Memory = Memory ?? earlier.Memory,
+        Name = Name ?? earlier.Name,
+        CpusPerTask = CpusPerTask ?? earlier.CpusPerTask,
+        ThrottleLimit = ThrottleLimit ?? earlier.ThrottleLimit,
+    };
+
+    /// <summary>The options for sbatch. Each is one argument that no shell reads.</summary>
+    public string[] ToArguments()
+    {
+        Expect.AtLeast(CpusPerTask, 1, nameof(CpusPerTask));
+        Expect.AtLeast(ThrottleLimit, 1, nameof(ThrottleLimit));
+        (string Option, string? Value)[] options =
+        [
+            ("job-name", Name ?? "smcps"), ("partition", Partition), ("account", Account), ("time", SlurmTime()), ("mem", SlurmMemory()),
+            ("nodes", "1"), ("ntasks", "1"), ("cpus-per-task", Invariant($"{CpusPerTask ?? 1}")),
+        ];
+        return [.. options.Where(option => option.Value is not null).Select(option => $"--{option.Option}={SlurmClient.OneLine(option.Value!, option.Option)}")];
+    }
+
+    [GeneratedRegex(@"\A(?:(?<days>[0-9]+)\.(?=[0-9]+:[0-9]+:))?(?<rest>(?:[0-9]+-)?[0-9]+(?::[0-9]+){0,2}|UNLIMITED|INFINITE)\z")]
+    private static partial Regex TimePattern();
+
+    [GeneratedRegex(@"\A(?<amount>[0-9]{1,15})(?:(?<unit>[KMGTkmgt])[Bb]?)?\z")]
+    private static partial Regex MemoryPattern();
+
+    // A TimeSpan becomes text with a dot after its days, where Slurm has a hyphen.
+    private string? SlurmTime() => Time is null ? null : TimePattern().Match(Time) switch
+    {
+        { Success: false } => throw SmcException.Argument($"Time must be minutes, h:mm:ss or d-hh:mm:ss, and is '{Time}'."),
+        var time => (time.Groups["days"].Success ? $"{time.Groups["days"]}-" : "") + time.Groups["rest"],
+    };
+
+    private string? SlurmMemory()
+    {
+        if (Memory is null) return null;
+        if (MemoryPattern().Match(Memory) is not { Success: true } memory)
+            throw SmcException.Argument($"Memory must be a whole number with a unit, such as 500M or 2G, and is '{Memory}'.");
+        (long amount, string unit) = (long.Parse(memory.Groups["amount"].Value, CultureInfo.InvariantCulture), memory.Groups["unit"].Value);
+        return unit == "" && amount >= SurelyBytes ? Invariant($"{amount >> 20}M") : Invariant($"{amount}{unit.ToUpperInvariant()}");
+    }
+}

@@ -1,0 +1,52 @@
+namespace SmcPS.Cmdlets;
+
+/// <summary>How far a task of a job has come.</summary>
+public enum SmcTaskState
+{
+    /// <summary>It has no result, is not in the queue, and left no sign of why.</summary>
+    Missing,
+
+    /// <summary>It waits in Slurm's queue.</summary>
+    Queued,
+
+    /// <summary>It is running.</summary>
+    Running,
+
+    /// <summary>Its result is saved and sound.</summary>
+    Finished,
+
+    /// <summary>It met an error, Slurm ended it, or its result cannot be used.</summary>
+    Failed,
+}
+
+/// <summary>One run of a job.</summary>
+public sealed class SmcJobTask
+{
+    internal SmcJobTask(JobDefinition job, int task, string resultPath, string? slurmId, SmcTaskState state, string? reason) =>
+        (Task, Replicate, Sweep, Path, SlurmId, State, Reason) = (task, job.OptionsOf(task).Replicate, job.PointOf(task).Label, resultPath, slurmId, state, reason);
+
+    /// <summary>Its number, from 0.</summary>
+    public int Task { get; }
+
+    /// <summary>Its replicate.</summary>
+    public int Replicate { get; }
+
+    /// <summary>Its values of what is swept; empty when nothing is.</summary>
+    public string Sweep { get; }
+
+    /// <summary>How far it has come.</summary>
+    public SmcTaskState State { get; }
+
+    /// <summary>Its latest id in Slurm, as scancel takes it; null when it was never submitted there.</summary>
+    public string? SlurmId { get; }
+
+    /// <summary>Why it failed or is missing.</summary>
+    public string? Reason { get; }
+
+    /// <summary>Where its result is, or will be.</summary>
+    public string Path { get; }
+
+    internal bool IsActive => State is SmcTaskState.Queued or SmcTaskState.Running;
+
+    internal bool NeedsRunning => State is SmcTaskState.Failed or SmcTaskState.Missing;
+}

@@ -1,0 +1,51 @@
+using System.Collections;
+using System.Globalization;
+
+namespace SmcPS.Cmdlets;
+
+/// <summary>Reads -Sweep.</summary>
+internal static class Sweep
+{
+    private const int MostPoints = 100_000;
+
+    /// <summary>The named values of each point: every combination of one hashtable's lists, or each of several hashtables.</summary>
+    public static List<(string Name, object? Value)[]> Points(IDictionary[]? tables)
+    {
+        List<(string Name, object? Value)[]> points = [];
+        foreach (IDictionary table in tables ?? [new Hashtable()])
+        {
+            points.AddRange(Combinations(table));
+            Limit(points.Count);
+        }
+        var labels = new HashSet<string>();
+        if (points.Find(point => !labels.Add(Label(point))) is { } repeated)
+            throw SmcException.Argument($"Sweep has the point '{Label(repeated)}' twice. Use -Replicate for independent runs of one point.");
+        return points;
+    }
+
+    public static string Label((string Name, object? Value)[] point) =>
+        string.Join(", ", point.Select(entry => $"{entry.Name} = {string.Join(' ', Values(entry.Value).Select(Text))}"));
+
+    private static string Text(object? value) => Convert.ToString(DataInput.Unwrap(value), CultureInfo.InvariantCulture) ?? "";
+
+    private static object?[] Values(object? value) => DataInput.Unwrap(value) is IList list ? [.. list.Cast<object?>()] : [value];
+
+    private static List<(string, object?)[]> Combinations(IDictionary table)
+    {
+        List<(string, object?)[]> points = [[]];
+        // A hashtable's own order changes from one process to the next, and the tasks' numbers must not.
+        foreach (object key in table.Keys.Cast<object>().OrderBy(Text, StringComparer.Ordinal))
+        {
+            object?[] values = Values(table[key]);
+            if (values is [] or [null]) throw SmcException.Argument($"Sweep has no values for '{key}'.");
+            Limit((double)points.Count * values.Length);
+            points = [.. points.SelectMany(point => values.Select(value => ((string, object?)[])[.. point, (Text(key), value)]))];
+        }
+        return points;
+    }
+
+    private static void Limit(double points)
+    {
+        if (points > MostPoints) throw SmcException.Limit($"Sweep has more than {MostPoints:N0} points, which is the limit. Split it into several jobs.");
+    }
+}
