@@ -10,7 +10,7 @@ internal static class AuxiliaryPlan
         (Node lookahead, string source) = Lookahead(model, problem, optimal, control);
         IReadOnlyList<string> proposal = declared is not null ? ["The draws follow the model's propose block."] : optimal.Notes;
         var mutation = new KernelMutation(model.States.Count, step => StepFormula.KindOf(problem, step) | (LooksAhead(step) ? 4L : 0), Formula, hasLookahead: true);
-        return new(mutation) { Notes = [source, .. proposal] };
+        return new(mutation) { LogLookahead = lookahead, Notes = [source, .. proposal] };
 
         // The model's own lookahead is to the next row from any step; a derived one sees one step ahead.
         bool LooksAhead(int step) => step < problem.LastStep && (model.Lookahead is not null || problem.Timeline.IsObserved(step + 1));
@@ -29,7 +29,7 @@ internal static class AuxiliaryPlan
         if (exact is null && model.Observations.Count == 0 || exact?.Is(0) == true) throw Refusal("it has no observation to predict");
         string note = exact is null
             ? "The lookahead is a widened approximation of the next row's predictive density."
-            : "The lookahead is the exact predictive density of the next row" + (model.Proposals.Count == 0 ? ", so the filter is fully adapted." : ".");
+            : "The lookahead is the exact predictive density of the next row" + (model.Proposals.Count + model.Step.Factors.Count == 0 ? ", so the filter is fully adapted." : ".");
         try
         {
             Node predictive = exact ?? WidenedPredictive.Of(model, control);

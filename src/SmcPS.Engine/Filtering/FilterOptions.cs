@@ -36,7 +36,7 @@ public sealed record FilterOptions : ParticleOptions
     /// <summary>How many Metropolis-Hastings moves each particle makes after a resampling, to part its copies. The default is 0.</summary>
     public int Moves { get; init; }
 
-    /// <summary>The most variables in a group of the Block filter. The default is 3, or as many as one observation ties together.</summary>
+    /// <summary>The most variables in a group of the Block filter. The default is 3, or more where observations or draws tie them together.</summary>
     public int? BlockSize { get; init; }
 
     internal override string MethodName => Method.ToString();

@@ -5,8 +5,8 @@ internal static class FilterPlans
 {
     public static LoopPlan For(Problem problem, FilterOptions options, RunControl control)
     {
-        if (options is { Method: FilterMethod.Bootstrap, Moves: 0 } && problem.Model.Structure is null) return new(new CustomMutation(problem.Model));
-        CheckedModel model = problem.Model.StructureFor(options.Method == FilterMethod.Bootstrap ? "A filter with Moves" : $"The {options.Method} filter");
+        if (options.Method == FilterMethod.Bootstrap && problem.Model.Structure is null) return Custom(problem.Model, options);
+        CheckedModel model = problem.Model.StructureFor($"The {options.Method} filter");
         if (options.Method == FilterMethod.Block) return BlockPlan.For(model, problem, options, control);
         LoopPlan plan = options.Method switch
         {
@@ -18,6 +18,11 @@ internal static class FilterPlans
         };
         return options.Moves > 0 ? ResampleMove.Around(plan, model, problem, options.Moves, control) : plan;
     }
+
+    private static LoopPlan Custom(SmcModel model, FilterOptions options) => options.Moves == 0
+        ? new(new CustomMutation(model))
+        : throw SmcException.Unsupported(
+            $"Moves need the model's structure, which a class or script blocks do not show. Write the model in the model language, or leave Moves out.");
 
     private static LoopPlan Drawing(CheckedModel model, Problem problem, DrawRule? rule) =>
         new(new KernelMutation(model.States.Count, step => StepFormula.KindOf(problem, step), step => StepFormula.Of(model, problem, step, rule)));

@@ -68,7 +68,7 @@ internal sealed record LoopPlan(Mutation Mutation)
     /// <summary>Corrects the record of the latest step, for a method whose weights are not the loop's.</summary>
     public Action<int, StepTable, MomentTable>? Amend { get; init; }
 
-    /// <summary>The log lookahead over the state after a step, where it is a plain function of that, for drawing it.</summary>
+    /// <summary>The log lookahead over the state after a step, where it is a plain function of that: for moves, and for drawing it.</summary>
     public Node? LogLookahead { get; init; }
 
     /// <summary>What the method chose, for the user to read.</summary>

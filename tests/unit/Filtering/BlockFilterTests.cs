@@ -101,6 +101,18 @@ public class BlockFilterTests
     }
 
     [Fact]
+    public void CompartmentsThatShareFlowsKeepTheirTotal()
+    {
+        var model = SmcModel.Parse("""
+            initial { for i in 1..4 { n[i] = 50 } }
+            step { for i in 1..3 { let flow ~ binomial(n[i], 0.2); n[i] = n[i] - flow; n[i + 1] = n[i + 1] + flow } }
+            observe { for i in 1..4 { y[i] ~ poisson(n[i] + 1) } }
+            """);
+        FilterResult run = ParticleFilter.Run(model, Simulation.Run(model, null, new() { Steps = 5, Seed = 1 }), new() { Method = FilterMethod.Block, Seed = 1 });
+        Assert.Equal(0, run.GetEstimates(new() { Steps = [5], Expressions = ["abs(n[1] + n[2] + n[3] + n[4] - 200)"] })[0].Mean);
+    }
+
+    [Fact]
     public void RefusesObservationsThatSpanTheGroups()
     {
         var model = SmcModel.Parse("""

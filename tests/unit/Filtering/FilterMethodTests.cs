@@ -28,6 +28,7 @@ public class FilterMethodTests
     [InlineData(Auxiliary, 1, 0, 3)]
     [InlineData(Auxiliary, 1, 2, 2)]
     [InlineData(Bootstrap, 1, 2, 3)]
+    [InlineData(Twisted, 1, 2, 3)]
     public void AgreesWithKalmanOnAVector(FilterMethod method, double threshold, int moves, int sensors) =>
         FilterCase.Vector(sensors).AssertAgrees(method, threshold, moves);
 
@@ -38,6 +39,7 @@ public class FilterMethodTests
     [InlineData(Auxiliary, 1, 0)]
     [InlineData(Auxiliary, 0.7, 1)]
     [InlineData(Bootstrap, 0.5, 1)]
+    [InlineData(Twisted, 1, 1)]
     public void AgreesWithTheNileAndVolatilityAnswers(FilterMethod method, double threshold, int moves)
     {
         FilterCase.Nile.AssertAgrees(method, threshold, moves, particles: 256, seeds: 80, largestError: 0.1);

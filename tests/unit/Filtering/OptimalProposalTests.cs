@@ -134,7 +134,7 @@ public class OptimalProposalTests
 
     [Fact]
     public void ALargeDenseModelIsRefused() =>
-        Assert.Contains("limit is about 50", Assert.Throws<SmcException>(() => RunLarge(80, "x[i] + total")).Message);
+        Assert.Contains("limit is about 50", Assert.Throws<SmcException>(() => RunLarge(64, "x[i] + total")).Message);
 
     [Theory]
     [InlineData("step { x ~ laplace(x, 1) }\nobserve { y ~ normal(x, 1) }", "'x' on line 2, which is laplace")]

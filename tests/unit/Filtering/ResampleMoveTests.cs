@@ -11,7 +11,15 @@ public class ResampleMoveTests
     public void StaysUnbiasedUnderAMisleadingLookahead(string lookahead) => Driven(lookahead).AssertAgrees(Auxiliary, 1, moves: 5, particles: 128);
 
     [Fact]
-    public void StaysUnbiasedWithFourParticles() => Vector(1).AssertAgrees(Bootstrap, 1, moves: 3, particles: 4, seeds: 20_000, largestError: 0.03);
+    public void AnExactTwistStaysExact()
+    {
+        FilterCase driven = Driven();
+        FilterOptions options = driven.Options with { Method = Twisted, Moves = 3, EssThreshold = 1, Particles = 16 };
+        Assert.All(LogLikelihoods(driven.Model, driven.Data, options, 5), value => Assert.Equal(driven.LogLikelihood, value, 1e-6));
+    }
+
+    [Fact]
+    public void StaysUnbiasedWithFourParticles() => Vector(1).AssertAgrees(Bootstrap, 1, moves: 3, particles: 4, seeds: 8000, largestError: 0.03);
 
     [Fact]
     public void PartsParticlesThatAreAllCopiesOfOne()

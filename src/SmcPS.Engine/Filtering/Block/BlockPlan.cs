@@ -68,15 +68,15 @@ internal sealed class BlockPlan
         })];
     }
 
-    // The exact optimal proposal costs little more than the model's own draw, and lets a group follow sharp observations.
+    // The optimal proposal lets a group follow sharp observations, which a smaller group would not.
     private StepFormula? Conditioned(StepFormula own, WeightTerm[] seen, bool isInitial)
     {
         control.Cancellation.ThrowIfCancellationRequested();
-        if (seen.Length == 0 || Array.Exists(seen, term => term.Law is { Distribution: not NormalDistribution })) return null;
+        if (seen.Length == 0) return null;
         try
         {
             var proposal = new OptimalProposal(own, seen, isInitial, new(seen.Length, control));
-            if (proposal.Predictive is null || !proposal.Steers) return null;
+            if (!proposal.Steers) return null;
             isConditioned = true;
             return proposal.Formula;
         }
@@ -120,7 +120,7 @@ internal sealed class BlockPlan
             notes.Add("Resampling the groups apart cuts the dependence between them. Where they interact, the estimates and the log-likelihood "
                 + "are biased however many particles there are, most at the edges of groups; a larger BlockSize lessens that.");
         }
-        if (isConditioned) notes.Add("Groups that are linear and Gaussian in their draws use the exact optimal proposal.");
+        if (isConditioned) notes.Add("Each group draws given its own observations, as the Optimal filter does.");
         return notes;
     }
 }

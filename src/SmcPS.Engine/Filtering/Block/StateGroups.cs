@@ -11,6 +11,9 @@ internal sealed class StateGroups
     // Without a size from the user, sites may be this large: a group of more would collapse as the whole state does.
     private const int LargestDefaultSite = 12;
 
+    // Variables that share draws, as compartments share a flow, are kept together up to this many: apart, their totals would drift.
+    private const int LargestDefaultFamily = 6;
+
     private readonly CheckedModel model;
     private readonly ILookup<Node, int> holders;
     private readonly int[] groupOf;
@@ -33,6 +36,7 @@ internal sealed class StateGroups
         ILookup<int, int> readers = reads.Index().SelectMany(row => row.Item.Select(read => (read, row.Index))).ToLookup(edge => edge.read, edge => edge.Index);
 
         int[] sites = ObservedSites(size ?? LargestDefaultSite);
+        UniteFamilies(sites, size ?? LargestDefaultFamily);
         Spread(sites, variable => reads[variable]);
         Spread(sites, Neighbours);
         Spread(sites, variable => new[] { variable - 1, variable + 1 }.Where(other => other >= 0 && other < width));
@@ -85,6 +89,23 @@ internal sealed class StateGroups
             groups.Add([.. group.Order()]);
         }
         return [.. groups];
+    }
+
+    private void UniteFamilies(int[] sites, int largest)
+    {
+        var related = new DisjointSets(sites.Length);
+        var firstReaders = new Dictionary<int, int>();
+        for (int variable = 0; variable < sites.Length; variable++)
+        {
+            if (sites[variable] >= 0) related.Join(variable, sites[variable]);
+            foreach (int draw in Graph.Indices(Op.Draw, model.Step.Next[variable]))
+                if (!firstReaders.TryAdd(draw, variable)) related.Join(variable, firstReaders[draw]);
+        }
+        foreach (int[] family in Enumerable.Range(0, sites.Length).GroupBy(related.Find).Select(family => family.ToArray()))
+        {
+            if (family.Length <= largest && Array.Exists(family, variable => sites[variable] >= 0))
+                Array.ForEach(family, variable => sites[variable] = family[0]);
+        }
     }
 
     // The variables whose new values the expression is built on.

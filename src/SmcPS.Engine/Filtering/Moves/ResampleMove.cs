@@ -36,7 +36,7 @@ internal static class ResampleMove
             Node[] redrawn = [.. Enumerable.Range(0, width).Select(State)], walked = [.. redrawn];
             redraw.Write(formula, redrawn);
             StateWalk? walk = Walk(step == 0 ? model.Initial : model.Step, problem.Timeline.IsObserved(step));
-            walk?.Write(formula, redraw, walked);
+            walk?.Write(formula.LogLookahead is null ? 0 : plan.LogLookahead ?? 0, redraw, walked);
             return walk is null ? [redrawn] : [redrawn, walked];
         }
 

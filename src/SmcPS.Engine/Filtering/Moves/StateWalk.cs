@@ -44,35 +44,20 @@ internal sealed class StateWalk
     }
 
     /// <summary>Puts the walk's formulas in their places among a particle's new <paramref name="columns"/>.</summary>
-    /// <param name="formula">The method's step, for its lookahead.</param>
+    /// <param name="logLookahead">Over the state after the step. Any function is valid, as the refund undoes it; the method's own keeps the weights even.</param>
     /// <param name="kept">Knows the columns of the parent and of the refund.</param>
     /// <param name="columns">The new columns.</param>
-    public void Write(StepFormula formula, RedrawMove kept, Node[] columns)
+    public void Write(Node logLookahead, RedrawMove kept, Node[] columns)
     {
         Node[] here = [.. Enumerable.Range(0, Width).Select(kept.Parent), .. Enumerable.Range(0, Width).Select(State)], there = [.. here];
         // The stride varies at random, since the scale can be far out for a target that is not Gaussian.
         Node stride = Stride / Math.Sqrt(scales.Count) * Exp(RandomDraws.Normal(Width) - 0.5);
         foreach ((int variable, Node scale) in scales) there[Width + variable] += stride * Graph.Substitute([scale], here)[0] * RandomDraws.Normal(variable);
 
-        Node lookahead = LookaheadOfState(formula);
+        Node lookahead = density.After(logLookahead);
         Node[] roots = [.. density.Next, lookahead, density.LogWeight + lookahead], now = Graph.Substitute(roots, here), then = Graph.Substitute(roots, there);
         Node accepted = RedrawMove.Accepts(then[^1], now[^1], then[..Width], -1);
         for (int variable = 0; variable < Width; variable++) columns[variable] = Select(accepted, then[variable], State(variable));
         if (lookahead.Varies) columns[kept.Refund] += Select(accepted, now[^2] - then[^2], 0);
-    }
-
-    // The move is valid with any function here, as the refund undoes it; the lookahead itself keeps the next weights even.
-    private Node LookaheadOfState(StepFormula formula)
-    {
-        var variables = new Dictionary<Node, Node>();
-        for (int variable = 0; variable < Width; variable++)
-        {
-            Node next = formula.Next[variable];
-            if (!Graph.Order(next).Exists(NormalNoise.IsRandom)) continue;
-            variables[next] = density.Next[variable];
-            if (next.Op == Op.Exp) variables.TryAdd(next[0], Log(density.Next[variable]));
-        }
-        Node lookahead = Graph.Rewrite([formula.LogLookahead ?? 0], variables.GetValueOrDefault)[0];
-        return Graph.Order(lookahead).Exists(NormalNoise.IsRandom) ? 0 : lookahead;
     }
 }

@@ -41,16 +41,18 @@ internal sealed class OptimalSteps
     public string? Obstacle { get; }
 
     public IReadOnlyList<string> Notes =>
-        [.. Describe("initial", initial, model.Initial.Sites.Count), .. Describe("step", Step, model.Step.Sites.Count)];
+        [.. Describe("initial", initial, model.Initial), .. Describe("step", Step, model.Step)];
 
     public StepFormula At(Problem problem, int step) =>
         problem.Timeline.IsObserved(step) && (step == 0 ? initial : Step) is { } proposal ? proposal.Formula : StepFormula.Of(model, problem, step);
 
-    private static string[] Describe(string block, OptimalProposal? proposal, int draws)
+    private static string[] Describe(string block, OptimalProposal? proposal, Transition transition)
     {
+        int draws = transition.Sites.Count;
         if (draws == 0) return [];
         if (proposal?.Steers != true) return [$"The {block} block keeps its own draws."];
-        if (proposal.Predictive is not null) return [$"The proposal for the {block} block is exact."];
+        if (proposal.Predictive is not null)
+            return [$"The proposal for the {block} block is exact{(transition.Factors.Count > 0 ? " but for its factors, which stay in the weights" : "")}."];
         (int Count, string How)[] ways =
         [
             (proposal.ApproximateDraws, "from a local Gaussian approximation with corrected weights"),
