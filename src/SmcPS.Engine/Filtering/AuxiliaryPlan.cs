@@ -9,11 +9,13 @@ internal static class AuxiliaryPlan
         DrawRule? declared = model.Proposals.Count > 0 ? DeclaredProposals.Rule(model) : null;
         (Node lookahead, string source) = Lookahead(model, problem, optimal, control);
         IReadOnlyList<string> proposal = declared is not null ? ["The draws follow the model's propose block."] : optimal.Notes;
-        var mutation = new KernelMutation(model.States.Count, step => StepFormula.KindOf(problem, step) | (LooksAhead(step) ? 4L : 0), Formula, hasLookahead: true);
+        var mutation = new KernelMutation(model.States.Count, Kind, Formula, hasLookahead: true);
         return new(mutation) { LogLookahead = lookahead, Notes = [source, .. proposal] };
 
         // The model's own lookahead is to the next row from any step; a derived one sees one step ahead.
         bool LooksAhead(int step) => step < problem.LastStep && (model.Lookahead is not null || problem.Timeline.IsObserved(step + 1));
+
+        long Kind(int step) => StepFormula.KindOf(problem, step) | (LooksAhead(step) ? 4L : 0);
 
         StepFormula Formula(int step)
         {
@@ -26,10 +28,11 @@ internal static class AuxiliaryPlan
     {
         if (StepFormula.DeclaredLookahead(model) is { } declared) return (declared, "The lookahead is the model's own.");
         Node? exact = optimal.Step?.Predictive;
-        if (exact is null && model.Observations.Count == 0 || exact?.Is(0) == true) throw Refusal("it has no observation to predict");
+        if (exact?.Is(0) ?? model.Observations.Count == 0) throw Refusal("it has no observation to predict");
         string note = exact is null
             ? "The lookahead is a widened approximation of the next row's predictive density."
-            : "The lookahead is the exact predictive density of the next row" + (model.Proposals.Count + model.Step.Factors.Count == 0 ? ", so the filter is fully adapted." : ".");
+            : "The lookahead is the exact predictive density of the next row"
+                + (model.Proposals.Count + model.Step.Factors.Count == 0 ? ", so the filter is fully adapted." : ".");
         try
         {
             Node predictive = exact ?? WidenedPredictive.Of(model, control);

@@ -112,8 +112,8 @@ internal sealed class BlockPlan
     {
         List<string> notes =
         [
-            Invariant($"The state is in {layout.Groups.Length} group(s) of up to {layout.Groups.Max(group => group.Length)} variable(s), each resampled by its own weights at every row. ")
-                + "The ESS of a step is that of its worst group.",
+            Invariant($"The state is in {layout.Groups.Length} group(s) of up to {layout.Groups.Max(group => group.Length)} variable(s), ")
+                + "each resampled by its own weights at every row. The ESS of a step is that of its worst group.",
         ];
         if (layout.Groups.Length > 1)
         {

@@ -72,7 +72,8 @@ internal sealed class StateGroups
 
     private static int[][] Merge(int[] sites, Func<int, IEnumerable<int>> neighbours, int size)
     {
-        Dictionary<int, int[]> unplaced = Enumerable.Range(0, sites.Length).GroupBy(variable => sites[variable]).ToDictionary(site => site.Key, site => site.ToArray());
+        Dictionary<int, int[]> unplaced = Enumerable.Range(0, sites.Length).GroupBy(variable => sites[variable])
+            .ToDictionary(site => site.Key, site => site.ToArray());
         var groups = new List<int[]>();
         foreach (int seed in sites.Where(unplaced.ContainsKey))
         {
@@ -129,8 +130,9 @@ internal sealed class StateGroups
         foreach ((int site, int count) in sites.Where(site => site >= 0).CountBy(site => site).Where(site => site.Value > largest))
         {
             string culprit = ties.First(tie => tie.Variables.Length > 1 && sites[tie.Variables[0]] == site).Description;
+            string fault = FormattableString.Invariant($"{culprit}, with any that overlap it, ties {count} variables together");
             throw SmcException.Unsupported(
-                $"The Block filter weighs each group of variables by observations of that group alone, but {culprit}, with any that overlap it, ties {count} variables together, from '{model.States[site]}' on. Use Bootstrap, or a BlockSize of {count}.");
+                $"The Block filter weighs each group by its own observations, but {fault}. Use Bootstrap, or a BlockSize of {count}.");
         }
         return sites;
     }

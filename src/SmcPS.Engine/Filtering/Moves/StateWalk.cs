@@ -52,7 +52,8 @@ internal sealed class StateWalk
         Node[] here = [.. Enumerable.Range(0, Width).Select(kept.Parent), .. Enumerable.Range(0, Width).Select(State)], there = [.. here];
         // The stride varies at random, since the scale can be far out for a target that is not Gaussian.
         Node stride = Stride / Math.Sqrt(scales.Count) * Exp(RandomDraws.Normal(Width) - 0.5);
-        foreach ((int variable, Node scale) in scales) there[Width + variable] += stride * Graph.Substitute([scale], here)[0] * RandomDraws.Normal(variable);
+        foreach ((int variable, Node scale) in scales)
+            there[Width + variable] += stride * Graph.Substitute([scale], here)[0] * RandomDraws.Normal(variable);
 
         Node lookahead = density.After(logLookahead);
         Node[] roots = [.. density.Next, lookahead, density.LogWeight + lookahead], now = Graph.Substitute(roots, here), then = Graph.Substitute(roots, there);

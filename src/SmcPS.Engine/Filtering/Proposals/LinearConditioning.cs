@@ -69,7 +69,8 @@ internal static class LinearConditioning
     // The precision is I + H' R^-1 H, and Laplace's formula for the integral is exact.
     private static (Node[], WeightTerm[]) ByPrecision(NoiseGroup group, DerivationBudget budget)
     {
-        LocalQuadratic quadratic = LocalQuadratic.Of(group.Terms.Select(term => term.Term), group.Noises, budget).Rewrite(nodes => NormalNoise.AtZero(nodes, group.Noises));
+        LocalQuadratic quadratic = LocalQuadratic.Of(group.Terms.Select(term => term.Term), group.Noises, budget)
+            .Rewrite(nodes => NormalNoise.AtZero(nodes, group.Noises));
         SymbolicLdl precision = quadratic.Precision(budget);
         Node[] mean = precision.Solve(quadratic.Slopes);
         Node peak = NormalNoise.At([Sum(group.Terms.Select(term => term.Term.LogDensity))], group.Noises.Zip(mean).ToDictionary())[0];

@@ -71,7 +71,10 @@ internal sealed record LocalQuadratic(Node[] Slopes, Dictionary<(int Row, int Co
         {
             budget.Spend(0.5 * (i + 1));
             for (int j = 0; j <= i; j++)
-                if (entry(i, j) is var value && !value.Is(0)) Curvature[(places[i], places[j])] = Curvature.GetValueOrDefault((places[i], places[j]), 0) + value;
+            {
+                (Node value, (int, int) cell) = (entry(i, j), (places[i], places[j]));
+                if (!value.Is(0)) Curvature[cell] = Curvature.GetValueOrDefault(cell, 0) + value;
+            }
         }
     }
 }
