@@ -12,6 +12,7 @@ internal static class WeightTail
 {
     private const int ShortestTail = 5;
     private const int GridPoints = 24;
+    private const double Rounding = 1e-9;
     private const double HeavyShape = 0.7;
     private const double FewestEffective = 10;
     private const double SuspectShare = 0.1;
@@ -31,7 +32,7 @@ internal static class WeightTail
         foreach (ref double value in largest) value = ScalarMath.Exp(value - top) - threshold;
         int ties = 0;
         while (ties < largest.Length && largest[ties] <= 0) ties++;
-        double shape = largest.Length - ties < ShortestTail ? double.NaN : Shape(largest[ties..]);
+        double shape = largest.Length - ties < ShortestTail || largest[^1] < Rounding ? double.NaN : Shape(largest[ties..]);
         ArrayPool<double>.Shared.Return(buffer);
         return Math.Min(shape, LargestShape);
     }

@@ -67,6 +67,7 @@ public sealed class VerdictTests
     {
         Assert.Equal(5, WeightSummary.FromLogWeights(MonteCarlo.Repeat(1000, i => -3.0 * i)).ParetoK);
         Assert.Null(WeightSummary.FromWeights(MonteCarlo.Repeat(1000, i => i % 2)).ParetoK);
+        Assert.Null(WeightSummary.FromWeights(MonteCarlo.Repeat(1000, i => 1 + i * 1e-15)).ParetoK);
         Assert.Null(WeightSummary.FromWeights([1, 2, 3]).ParetoK);
     }
 
