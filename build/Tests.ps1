@@ -20,13 +20,18 @@ function Invoke-UnitTest {
     Invoke-Xunit 'no-simd' '--filter', 'Category=Bits', '--environment', 'DOTNET_EnableHWIntrinsic=0'
 }
 
-function Invoke-PesterTest([string] $Folder, [string] $Name = '*') {
-    Invoke-Dotnet 'restore', "$script:Root/tests/unit", '--nologo', '--verbosity', 'quiet'
-    $packages = & dotnet msbuild "$script:Root/tests/unit" -getProperty:NuGetPackageRoot
-    Import-Module (Join-Path $packages 'pester/6.2.0/tools/Pester.psd1') -Global
-    $files = Get-ChildItem (Join-Path $script:Root $Folder) -Filter "$Name.Tests.ps1"
+function Find-Script([string] $Folder, [string[]] $Names, [string] $Kind) {
+    $files = foreach ($name in $Names) { Get-ChildItem -LiteralPath (Join-Path $script:Root $Folder) -Filter "$name.$Kind.ps1" }
+    if (-not $files) { throw "No file in $Folder is named $($Names.ForEach{ "$_.$Kind.ps1" } -join ' or ')." }
+    $files.FullName | Select-Object -Unique
+}
+
+function Invoke-PesterTest([string] $Folder, [string[]] $Names) {
+    $pester = (Get-Tool 'Pester') ?? $(throw 'Pester could not be fetched from NuGet. Add -Verbose to see why.')
+    Import-Module (Join-Path $pester 'Pester.psd1') -Global
+    $files = Find-Script $Folder $Names 'Tests'
     $ErrorActionPreference = 'Continue'
-    $run = Invoke-Pester -Path $files.FullName -PassThru
+    $run = Invoke-Pester -Path $files -PassThru
     @{ Passed = $run.PassedCount; Failed = $run.FailedCount + $run.FailedBlocksCount + $run.FailedContainersCount }
 }
 
@@ -34,4 +39,9 @@ function Write-TestTotal([hashtable[]] $Counts) {
     $passed, $failed = 'Passed', 'Failed' | ForEach-Object { ($Counts.$_ | Measure-Object -Sum).Sum }
     Write-Host "$passed passed, $failed failed"
     if ($failed -or -not $passed) { exit 1 }
+}
+
+function Invoke-Bench([string[]] $Names) {
+    # Each to the host, or a table would take the columns of the one before it.
+    foreach ($file in Find-Script 'bench' $Names 'Bench') { & $file | Out-Host }
 }
