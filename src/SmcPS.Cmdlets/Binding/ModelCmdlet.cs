@@ -33,6 +33,7 @@ public abstract class ModelCmdlet : SmcCmdlet
 
     /// <summary>The column of times: numbers, or dates counted in days. Without it, rows are at the times 0, 1, 2 and so on.</summary>
     [Parameter]
+    [ArgumentCompleter(typeof(ColumnCompleter))]
     public string? TimeColumn { get; set; }
 
     /// <summary>The time or date of step 0, when that comes before the first row.</summary>

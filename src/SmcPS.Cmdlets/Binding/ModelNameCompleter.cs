@@ -1,15 +1,7 @@
-using System.Collections;
-using System.Management.Automation;
-using System.Management.Automation.Language;
-
 namespace SmcPS.Cmdlets;
 
 /// <summary>Completes the names of the built-in models.</summary>
-internal sealed class ModelNameCompleter : IArgumentCompleter
+internal sealed class ModelNameCompleter : NameCompleter
 {
-    public IEnumerable<CompletionResult> CompleteArgument(
-        string commandName, string parameterName, string wordToComplete, CommandAst commandAst, IDictionary fakeBoundParameters) =>
-        SmcModel.BuiltInNames
-            .Where(name => name.StartsWith(wordToComplete.Trim('\'', '"'), StringComparison.OrdinalIgnoreCase))
-            .Select(name => new CompletionResult(name));
+    protected override IEnumerable<string> Names(IEnumerable<PipelineStage> stages) => SmcModel.BuiltInNames;
 }

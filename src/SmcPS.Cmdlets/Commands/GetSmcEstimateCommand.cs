@@ -28,6 +28,7 @@ public sealed class GetSmcEstimateCommand : ResultCmdlet
 
     /// <summary>The variables to report; a vector's name stands for all its elements. The default is all.</summary>
     [Parameter]
+    [ArgumentCompleter(typeof(VariableCompleter))]
     public string[] Variable { get; set; } = [];
 
     /// <summary>Expressions in the model language, such as 'exp(x / 2)', to report in place of the variables.</summary>

@@ -35,6 +35,7 @@ public sealed class GetSmcForecastCommand : ResultCmdlet
 
     /// <summary>The state variables and observations to report. The default is all.</summary>
     [Parameter]
+    [ArgumentCompleter(typeof(VariableCompleter))]
     public string[] Variable { get; set; } = [];
 
     /// <summary>Expressions of the state to report in place of the variables.</summary>
