@@ -62,7 +62,7 @@ Describe 'Examples' {
     It 'runs examples/<_>' -ForEach $scripts.Where{ $_ -notlike '*.Tests.ps1' } { Invoke-Example "./examples/$_" }
 
     # Pester cannot run inside Pester.
-    It 'passes examples/<_>' -ForEach $scripts.Where{ $_ -like '*.Tests.ps1' } -AllowNullOrEmptyForEach {
+    It 'passes examples/<_>' -ForEach $scripts.Where{ $_ -like '*.Tests.ps1' } {
         $run = { param($Pester, $Path) Import-Module $Pester; (Invoke-Pester $Path -PassThru -Output None).Result }
         Set-Content -LiteralPath "$TestDrive/run.ps1" $run
         Invoke-Shell '-File', "$TestDrive/run.ps1", (Get-Module Pester).Path, "$copy/examples/$_" | Should -Be 'Passed'

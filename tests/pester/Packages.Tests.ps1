@@ -7,7 +7,9 @@ Describe 'Packages' -Skip:(-not $IsLinux) {
 
         $expected = (Invoke-ParticleFilter local-level $NilePath -Particles 10000 -Seed 1).LogLikelihood
         $packages = "$Root/artifacts/packages"
-        $null = Invoke-Shell '-File', "$Root/build.ps1", 'Pack'
+        # Even to pack, PSResourceGet creates its list of repositories.
+        $env:XDG_DATA_HOME, $dataHome = $TestDrive, $env:XDG_DATA_HOME
+        try { $null = Invoke-Shell '-File', "$Root/build.ps1", 'Pack' } finally { $env:XDG_DATA_HOME = $dataHome }
 
         # Dependencies come from those that the build has fetched, and the engine only from what was just packed.
         $fetched = & dotnet msbuild "$Root/src/SmcPS.Engine" -getProperty:NuGetPackageRoot
