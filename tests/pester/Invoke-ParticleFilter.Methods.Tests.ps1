@@ -15,7 +15,7 @@ Describe 'Invoke-ParticleFilter -Method' {
     It 'runs <_> with moves' -ForEach 'Bootstrap', 'Optimal', 'Auxiliary', 'Twisted' {
         $run = Invoke-ParticleFilter local-level $NilePath -Method $_ -Moves 1 -Seed 1
         $run.Method | Should -Be $_
-        $run.Notes[-1] | Should -BeLike 'Each move*'
+        @($run.Notes)[-1] | Should -BeLike 'Each move*'
         [Math]::Abs($run.LogLikelihood + 639.711716) | Should -BeLessThan 1.2
     }
 
