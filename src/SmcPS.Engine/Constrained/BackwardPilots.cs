@@ -11,6 +11,7 @@ internal sealed class BackwardPilots : LoopObserver
 {
     // Pilots are resampled toward h^(1 - this), which keeps some of them in the unlikely places that forward paths must cross.
     private const double Flattening = 0.8;
+    private const double DeepestFlattened = -15;
     private const double Floor = -40;
     private const string Method = "BackwardPilot";
 
@@ -99,8 +100,15 @@ internal sealed class BackwardPilots : LoopObserver
         // A term of a variable that later steps never read tells nothing about those that they do.
         Node own = course.LogWeightOfState(step);
         own = Graph.Indices(Op.State, own).All(course.Relevant.Contains) ? Graph.Substitute([Here(own)], next)[0] : 0;
-        return new(next, future + own - logProposal, -Flattening * lookahead);
+        // Off the grid the lookahead is not known, and flattening by a wrong one would hand the whole population to a stray.
+        Node priority = -Flattening * Max(lookahead, DeepestFlattened) + Sum(course.Relevant.Select((variable, axis) => Formulas.LogIndicator(IsOnGrid(next[variable], axis))));
+        return new(next, future + own - logProposal, Select(StepInputs.ByStep(at => at == 0 || Restarts(at - 1) ? 1 : 0, Step), 0, priority));
     }
+
+    private Node IsOnGrid(Node value, int axis) => grid.Extents[axis].Coordinate(value) >= Ends(axis).Low & grid.Extents[axis].Coordinate(value) <= Ends(axis).High;
+
+    private (Node Low, Node High) Ends(int axis) =>
+        (StepInputs.ByStep(at => grid.Extents[axis].Low[at], Step), StepInputs.ByStep(at => grid.Extents[axis].High[at], Step));
 
     private Node Here(Node expression) => StepInputs.At(course.Problem, [expression], Step)[0];
 
@@ -141,7 +149,7 @@ internal sealed class BackwardPilots : LoopObserver
             }
         }
         Extent extent = grid.Extents[axis];
-        Node low = StepInputs.ByStep(at => extent.Low[at], Step), high = StepInputs.ByStep(at => extent.High[at], Step);
+        (Node low, Node high) = Ends(axis);
         Node coordinate = Draw(Distributions.Uniform, Noise.FreeSite + variable, low, high);
         return extent.Spacing == Spacing.Whole
             ? (Apply(Op.Round, coordinate), 0)

@@ -4,18 +4,19 @@ using static SmcPS.Node;
 namespace SmcPS;
 
 /// <summary>
-/// Pilots that run forward, each with a drift of its own so that together they cover rare places. The lookahead is then a function of a
-/// summary statistic, averaged backward one step at a time: each grid point takes the moves and weights of the pilots nearest to it.
+/// Pilots that run forward, each with a drift of its own; a first wave finds the drifts that lead to the constraints. The lookahead
+/// is a function of a summary statistic, averaged backward one step at a time: each grid point takes the moves and weights of the pilots nearest to it.
 /// Averaging single steps, rather than each pilot's product over all later steps, keeps the pilots' weights from collapsing.
 /// </summary>
 internal sealed class ForwardPilots : LoopObserver
 {
     // Over the whole course, the drifts spread pilots by this many of the model's own standard deviations.
-    private const double DriftReach = 3;
-    private const double WidestSpread = 1.3;
+    private const double DriftReach = 2.5;
+    private const double Boldest = 1.2;
+    private const double WidestSpread = 1.15;
     private const int Neighbours = 48;
     private const int NeighboursAtATarget = 6;
-    private const int PilotsInAStrip = 160;
+    private const int PilotsInAStrip = 80;
     private const double Floor = -40;
     private const double Impossible = -1e100;
 
@@ -47,13 +48,13 @@ internal sealed class ForwardPilots : LoopObserver
         }
         MemoryBudget.Require(32.0 * pilots * course.LastStep, "Keeping the pilots", "Use fewer pilots.");
         var learner = new ForwardPilots(course, [.. statistic.Count > 0 ? statistic.Select(text => ModelChecker.CheckExpression(course.Model, text)) : course.Relevant.Select(State)]);
-        var mutation = new KernelMutation(learner.FirstRecorded + names.Length + 2, course.KindOf, learner.Formula);
-        var loop = new ParticleLoop(course.Problem, new(mutation), pilots, ResamplingRule.Never, WorkerTeam.Serial);
-        loop.Start(course.Problem, key, learner);
-        loop.Finish(control, "Sending pilots forward");
+        double reach = DriftReach / Math.Sqrt(course.LastStep + 1.0);
+        Columns scouts = learner.Send(j => reach * Noise.StandardNormal(learner.noises + j), pilots, RandomLanes.Key(key, 0), control);
+        learner.Send(learner.DriftsLikeTheBest(scouts), pilots, RandomLanes.Key(key, 1), control);
 
-        Extent[] extents = [.. names.Select((_, axis) => Extent.Of(learner.records, axis, course.LastStep, null, []))];
-        var grid = new Grid(learner.summary, extents, names.Length == 1 ? [96] : [32, 12], course.LastStep);
+        List<double[][]> telling = learner.MostTelling();
+        Extent[] extents = [.. names.Select((_, axis) => Extent.Of(telling, axis, course.LastStep, null, []))];
+        var grid = new Grid(learner.summary, extents, names.Length == 1 ? [96] : [24, 14], course.LastStep);
         var table = new GridTable(grid);
         for (int step = learner.records.Count - 1; step > 0; step--)
         {
@@ -66,13 +67,51 @@ internal sealed class ForwardPilots : LoopObserver
     public override void OnStep(ParticleLoop loop) =>
         records.Add([.. Enumerable.Range(FirstRecorded, summary.Length + 2).Select(column => loop.Population.State[column].ToArray())]);
 
-    private StepFormula Formula(int step)
+    private Columns Send(Func<int, Node> drift, int pilots, ulong key, RunControl control)
+    {
+        records.Clear();
+        var mutation = new KernelMutation(FirstRecorded + summary.Length + 2, course.KindOf, step => Formula(step, drift));
+        var loop = new ParticleLoop(course.Problem, new(mutation), pilots, ResamplingRule.Never, WorkerTeam.Serial);
+        loop.Start(course.Problem, key, this);
+        loop.Finish(control, "Sending pilots forward");
+        return loop.Population.State;
+    }
+
+    // From no drift to a little past those that met the constraints, which is the ground that forward paths will cover.
+    private Func<int, Node> DriftsLikeTheBest(Columns scouts)
+    {
+        int[] best = Best(^1);
+        double[] shares = [.. best.Select(_ => 1.0 / best.Length)];
+        (double Mean, double StdDev)[] drifts =
+            [.. Enumerable.Range(course.Model.States.Count, noises).Select(column => WeightedSample.Moments(scouts[column].ToArray().At(best), shares))];
+        Node boldness = Draw(Distributions.Uniform, Noise.FreeSite + 2 * noises + 1, 0, Boldest);
+        return j => boldness * (drifts[j].Mean + drifts[j].StdDev * Noise.StandardNormal(noises + j));
+    }
+
+    // The twentieth of the pilots with the largest sum of a recorded column.
+    private int[] Best(Index column)
+    {
+        double[] totals = new double[records[0][0].Length];
+        foreach (double[][] record in records)
+        {
+            for (int pilot = 0; pilot < totals.Length; pilot++) totals[pilot] += record[column][pilot];
+        }
+        return [.. Enumerable.Range(0, totals.Length).OrderByDescending(pilot => totals[pilot]).Take(totals.Length / 20 + 1)];
+    }
+
+    // Some drifts run away. The grid need only hold the pilots that are most like the model's paths, and most like the answer's.
+    private List<double[][]> MostTelling()
+    {
+        int[] chosen = [.. Best(^2).Union(Best(^1))];
+        return [.. records.Select(record => Array.ConvertAll(record, values => values.At(chosen)))];
+    }
+
+    private StepFormula Formula(int step, Func<int, Node> drift)
     {
         int width = course.Model.States.Count;
         Node[] habits = step > 0
             ? [.. Enumerable.Range(width, noises + 1).Select(State)]
-            : [.. Enumerable.Range(0, noises).Select(j => DriftReach / Math.Sqrt(course.LastStep + 1.0) * Noise.StandardNormal(noises + j)),
-                Draw(Distributions.Uniform, Noise.FreeSite + 2 * noises, 1, WidestSpread)];
+            : [.. Enumerable.Range(0, noises).Select(drift), Draw(Distributions.Uniform, Noise.FreeSite + 2 * noises, 1, WidestSpread)];
         DrivenStep kind = kinds[course.KindOf(step)];
         Node logRatio = 0;
         StepFormula formula = kind.Drive((j, current) =>
