@@ -39,6 +39,7 @@ internal sealed class DrivenStep
     private static bool IsScore(Node node) => IsRandom(node)
         && (node.Equals(RandomDraws.Normal(node.Index)) || node.Equals(RandomDraws.Uniform(node.Index)) || node.Equals(RandomDraws.Exponential(node.Index)));
 
-    private static bool IsTransformOfScores(Node draw) =>
-        Graph.Order(draw.Distribution.Sample(draw.Index, [.. draw.Arguments.Select((_, i) => Node.State(i))])).Where(IsRandom).All(IsScore);
+    // A coin is a step function of its score, which a shifted normal matches worse than a tilted coin does.
+    private static bool IsTransformOfScores(Node draw) => draw.Distribution is not BernoulliDistribution
+        && Graph.Order(draw.Distribution.Sample(draw.Index, [.. draw.Arguments.Select((_, i) => Node.State(i))])).Where(IsRandom).All(IsScore);
 }

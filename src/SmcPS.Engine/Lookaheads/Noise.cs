@@ -51,7 +51,7 @@ internal sealed class Noise(Node source)
         Node[] tilted = family switch
         {
             PoissonDistribution or NegativeBinomialDistribution => [own[0] * growth, .. own[1..]],
-            BinomialDistribution => [own[0], Min(own[1] * growth, 1 - LeastShare * (1 - own[1]))],
+            BinomialDistribution or BernoulliDistribution => [.. own[..^1], Min(own[^1] * growth, 1 - LeastShare * (1 - own[^1]))],
             GammaDistribution => [own[0], own[1] / growth],
             InverseGammaDistribution => [own[0], own[1] * growth],
             StudentTDistribution => [own[0], own[1] + move, own[2]],

@@ -33,6 +33,18 @@ internal sealed record Problem(SmcModel Model, double[] Parameters, SmcData? Dat
     public double Cell(int column, int step) =>
         Timeline.IsObserved(step) || Model.Structure!.Columns[column].IsInput ? CellInRow(column, Timeline.Row(step)) : double.NaN;
 
+    /// <summary>A warning for each observed column that is missing throughout, as when a workbook's formulas were saved without values.</summary>
+    public List<string> EmptyColumnWarnings()
+    {
+        var warnings = new List<string>();
+        for (int column = 0; column < Cells.Length; column++)
+        {
+            if (Cells[column].Length > 1 && Array.TrueForAll(Cells[column], double.IsNaN))
+                warnings.Add($"The column '{Model.Structure!.Columns[column].Header}' has no values, so it plays no part in the result.");
+        }
+        return warnings;
+    }
+
     /// <summary>The step for a message, such as "step 28 (flow = 774)".</summary>
     public string Describe(int step)
     {

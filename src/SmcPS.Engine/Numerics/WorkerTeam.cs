@@ -11,7 +11,7 @@ internal sealed class WorkerTeam : IDisposable
 {
     // Two cache lines apart, so that claims do not contend.
     private const int ShareStride = 16;
-    private const int SpinsBeforeSleep = 4000;
+    private const int SpinsBeforeSleep = 1500;
 
     private readonly object gate = new();
     private readonly CancellationToken cancellation;
@@ -59,11 +59,7 @@ internal sealed class WorkerTeam : IDisposable
             Volatile.Write(ref shares[(worker + 1) * ShareStride], ((count * (worker + 1) / Size) << 32) | (count * worker / Size));
         StartRound();
         Drain(0);
-        for (int spins = 0; Volatile.Read(ref unfinished) > 0; spins++)
-        {
-            if (spins < SpinsBeforeSleep) Thread.SpinWait(1);
-            else Thread.Yield();
-        }
+        AwaitValue(ref unfinished, 0, isEqual: true);
         Interlocked.Exchange(ref failure, null)?.Throw();
         cancellation.ThrowIfCancellationRequested();
     }
@@ -77,6 +73,11 @@ internal sealed class WorkerTeam : IDisposable
     private void StartRound()
     {
         Interlocked.Increment(ref round);
+        WakeSleepers();
+    }
+
+    private void WakeSleepers()
+    {
         if (Volatile.Read(ref sleepers) == 0) return;
         lock (gate) Monitor.PulseAll(gate);
     }
@@ -86,22 +87,25 @@ internal sealed class WorkerTeam : IDisposable
     {
         for (int seen = 0; !disposed;)
         {
-            for (int spins = 0; Volatile.Read(ref round) == seen; spins++)
-            {
-                if (spins < SpinsBeforeSleep) Thread.SpinWait(1);
-                else Sleep(seen);
-            }
+            AwaitValue(ref round, seen, isEqual: false);
             seen = Volatile.Read(ref round);
             Drain(worker);
         }
     }
 
-    private void Sleep(int seen)
+    // Spins through the short gap between steps, and then sleeps, so that a busy machine loses little to waiting threads.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AwaitValue(ref int location, int value, bool isEqual)
     {
+        for (int spins = 0; spins < SpinsBeforeSleep; spins++)
+        {
+            if (Volatile.Read(ref location) == value == isEqual) return;
+            Thread.SpinWait(1);
+        }
         lock (gate)
         {
             Interlocked.Increment(ref sleepers);
-            while (Volatile.Read(ref round) == seen) Monitor.Wait(gate);
+            while (Volatile.Read(ref location) == value != isEqual) Monitor.Wait(gate);
             Interlocked.Decrement(ref sleepers);
         }
     }
@@ -116,7 +120,7 @@ internal sealed class WorkerTeam : IDisposable
             for (long claim; (int)(claim = Interlocked.Increment(ref share) - 1) < (int)(claim >> 32); finished++)
                 Run((int)claim, worker);
         }
-        Interlocked.Add(ref unfinished, -finished);
+        if (finished > 0 && Interlocked.Add(ref unfinished, -finished) == 0 && worker > 0) WakeSleepers();
     }
 
     private void Run(int item, int worker)

@@ -29,6 +29,7 @@ internal static class ParticleRun
         Problem problem, ParticleOptions options, RunControl control, ParticleOutcome? earlier = null, params LoopObserver[] extra)
     {
         LoopPlan plan = options.Plan(problem, control);
+        plan = plan with { Warnings = [.. problem.EmptyColumnWarnings(), .. plan.Warnings] };
         // A lookahead depends on data that the earlier run had not seen.
         if (plan.Mutation.HasLookahead) earlier = null;
         // Saved particles of another layout cannot be continued either.
