@@ -13,7 +13,7 @@ Describe 'Get-Help' {
         $help.examples.example.code | Should -Not -BeNullOrEmpty -Because 'it needs an <example>'
         $help.returnValues.returnValue.type.name | Should -Not -BeNullOrEmpty -Because 'it needs an [OutputType]'
 
-        $described = @($help.parameters.parameter).Where{ $_.description.Text }.name
+        $described = @($help.parameters.parameter | Where-Object { $_.description.Text } | ForEach-Object name)
         (Get-Command $_).Parameters.Keys.Where{ $_ -notin $described + [Management.Automation.Cmdlet]::CommonParameters } |
             Should -BeNullOrEmpty -Because 'each parameter needs a <summary>'
     }
