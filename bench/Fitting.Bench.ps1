@@ -13,14 +13,18 @@ function Measure-Cpu([scriptblock] $Work) {
     [pscustomobject]@{ Value = $value; Seconds = ([Environment]::CpuUsage.TotalTime - $before).TotalSeconds }
 }
 
+function Measure-Fastest([scriptblock] $Work) { 1..3 | ForEach-Object { (Measure-Cpu $Work).Seconds } | Sort-Object -Top 1 }
+
 if ('Mcmc' -in $Part) {
-    # One long run gives the filter's rate with its set-up spread thin.
-    $long = Invoke-SmcSimulation $level -Steps 99999 -Seed 1 -AsDataFrame
-    $common = @{ Particles = 200; ThreadCount = 1; Seed = 1; WarningAction = 'Ignore' }
-    $filter = 1..3 | ForEach-Object { Measure-Cpu { Invoke-ParticleFilter $level $long @common } } | Sort-Object Seconds -Top 1
-    $mcmc = 1..3 | ForEach-Object { Measure-Cpu { Invoke-ParticleMcmc $level $nile -Iterations 10000 -Chains 1 @common } } | Sort-Object Seconds -Top 1
-    $implied = $filter.Seconds / 100000 * 100 * 10000
-    'MCMC, 10,000 iterations and their warm-up at 200 particles: {0:F2} s; the filter implies {1:F2} s; ratio {2:F2}' -f $mcmc.Seconds, $implied, ($mcmc.Seconds / $implied)
+    $common = @{ ThreadCount = 1; Seed = 1; WarningAction = 'Ignore' }
+    $mcmc = Measure-Fastest { Invoke-ParticleMcmc $level $nile -Iterations 10000 -Chains 1 -Particles 200 @common }
+    'MCMC, 10,000 iterations and their warm-up at 200 particles: {0:F2} s' -f $mcmc
+    # Each filter does a tenth of that work in one run, so that its set-up is spread thin. The larger one has no overhead per step to speak of.
+    foreach ($particles in 200, 20000) {
+        $long = Invoke-SmcSimulation $level -Steps (2e7 / $particles - 1) -Seed 1 -AsDataFrame
+        $implied = 10 * (Measure-Fastest { Invoke-ParticleFilter $level $long -Particles $particles @common })
+        "  the filter's rate at {0:N0} particles implies {1:F2} s: ratio {2:F2}" -f $particles, $implied, ($mcmc / $implied)
+    }
 }
 
 if ('Sampler' -in $Part) {

@@ -6,7 +6,8 @@ namespace SmcPS;
 /// </summary>
 internal sealed class Annealing : TemperedPath
 {
-    private const int PilotParticles = 2000;
+    private const int SmallestPilot = 500;
+    private const int LargestPilot = 5000;
     private const double PilotEssShare = 0.8;
     private const double MostStages = 20_000;
     private const int MostSteps = 30;
@@ -18,14 +19,15 @@ internal sealed class Annealing : TemperedPath
 
     protected override int ExpectedStages => schedule.Count + 1;
 
-    /// <summary>Runs the pilot. If that finds no likelihood, the pilot itself is the answer.</summary>
-    public static TemperedPath Tune(StaticPosterior posterior, StageTarget target, ulong key, RunControl control)
+    /// <summary>Runs the pilot. If it finds no likelihood there is no schedule to fix, and tempering takes over to say so.</summary>
+    public static TemperedPath Tune(StaticPosterior posterior, StageTarget target, int particles, ulong key, RunControl control)
     {
         var pilot = new Tempering(posterior, new(EssKind.Quadratic, PilotEssShare), keepsMoves: true);
-        if (pilot.Run(PilotParticles, RandomPurpose.Pilots.Of(key), control, "Pilot").HasDiedOut) return new Tempering(posterior, target);
+        int pilotParticles = Math.Clamp(particles, SmallestPilot, LargestPilot);
+        if (pilot.Run(pilotParticles, RandomPurpose.Pilots.Of(key), control, "Pilot").HasDiedOut) return new Tempering(posterior, target);
         // Log-normal weights of variance v keep exp(-v) of the ESS, and exp(-v / 2) of the entropy ESS.
         double variance = -ScalarMath.Log(target.Share) * (target.Kind == EssKind.Entropy ? 2 : 1);
-        return new Annealing(posterior, pilot.Prior.Rounds, Subdivide(pilot, variance));
+        return new Annealing(posterior, pilot.Prior.Rounds, Subdivide(pilot, pilotParticles, variance));
     }
 
     public override int ChainCount(int particles) => particles;
@@ -47,11 +49,11 @@ internal sealed class Annealing : TemperedPath
     }
 
     // A stage of length L (the spread of its log weights) cut into m adds L^2 / m to their variance, if the moves mix perfectly.
-    private static List<TunedMove> Subdivide(Tempering pilot, double variance)
+    private static List<TunedMove> Subdivide(Tempering pilot, int pilotParticles, double variance)
     {
         const double ImperfectMixing = 2;
         double[] lengths = [.. pilot.Moves.Select((_, stage) =>
-            Math.Sqrt(Math.Clamp(ScalarMath.Log(PilotParticles / pilot.Stages[stage].Ess), 1e-6, -ScalarMath.Log(PilotEssShare))))];
+            Math.Sqrt(Math.Clamp(ScalarMath.Log(pilotParticles / pilot.Stages[stage].Ess), 1e-6, -ScalarMath.Log(PilotEssShare))))];
         double total = lengths.Sum(), cutsPerLength = Math.Min(ImperfectMixing * total / variance, MostStages / total);
         var schedule = new List<TunedMove>();
         for (int stage = 0; stage < lengths.Length; stage++)

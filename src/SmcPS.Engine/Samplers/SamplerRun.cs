@@ -7,7 +7,6 @@ internal static class SamplerRun
 {
     private const double FewestEffective = 50;
     private const double LargestError = 0.5;
-    private const double ShortestSpan = 5;
 
     public static SamplerOutcome Compute(Problem problem, SamplerOptions options, RunControl control)
     {
@@ -24,7 +23,7 @@ internal static class SamplerRun
         var posterior = new StaticPosterior(space, team, control);
         TemperedPath path = options.Method == SamplerMethod.Tempering
             ? new Tempering(posterior, options.Target)
-            : Annealing.Tune(posterior, options.Target, options.Key, control);
+            : Annealing.Tune(posterior, options.Target, particles, options.Key, control);
         ParticleLoop loop = path.Run(particles, options.Key, control, options.Method.ToString());
 
         double[][] draws = posterior.ValuesOf(loop.Population.State);
@@ -85,7 +84,7 @@ internal static class SamplerRun
         if (worst.Ess < FewestEffective)
             warnings.Add(Invariant($"The weights rest on {worst.Ess:F1} effective particles at stage {worst.Stage}, so do not trust this run. {cure}."));
         else if (error > LargestError) warnings.Add(Invariant($"The log evidence is imprecise: its standard error is {error:G2}. {cure}."));
-        if (path is Tempering { ShortestSpan: < ShortestSpan })
+        if (path is Tempering { MixedSlowly: true })
         {
             warnings.Add("The moves mixed slowly, so the errors may be larger than stated: the posterior may have separate modes or a curved ridge. "
                 + $"{cure}, and compare several replicates.");

@@ -23,9 +23,11 @@ internal sealed class Tempering(StaticPosterior posterior, StageTarget target, b
 
     // A chain should span this many times 1 / mobility steps, so that it forgets its start and stages are nearly independent.
     private const double WantedSpan = 25;
+    private const double ShortestSpan = 5;
     private const int MostThinning = 100;
 
     private readonly List<TunedMove> moves = [];
+    private readonly List<int> slowStages = [];
     private readonly EvidenceVariance variance = new();
     private MoveProposal? proposal;
     private Weights? trial;
@@ -35,8 +37,8 @@ internal sealed class Tempering(StaticPosterior posterior, StageTarget target, b
     /// <summary>The move of each stage, if they were to be kept.</summary>
     public IReadOnlyList<TunedMove> Moves => moves;
 
-    /// <summary>The least of any stage's steps in a chain times their mobility: about twice its independent states.</summary>
-    public double ShortestSpan { get; private set; } = double.PositiveInfinity;
+    /// <summary>Whether chains hardly left their starts at the last stage, or at many. An early one alone may be the prior's heavy tails.</summary>
+    public bool MixedSlowly => slowStages.Contains(Stages.Count - 1) || 3 * slowStages.Count > Stages.Count;
 
     // The temperature tends to grow by the same factor at each stage.
     protected override int ExpectedStages => Stages.Count + 1 + (Stages.Count < 2 || Temperature == 1
@@ -56,7 +58,8 @@ internal sealed class Tempering(StaticPosterior posterior, StageTarget target, b
         int thinning = (int)Math.Clamp(Math.Ceiling(WantedSpan / (length * mobility)), 1, MostThinning);
         MoveTally tally = Posterior.Move(heads, particles, proposal, Temperature, thinning, RandomPurpose.Moves.Of(key));
         proposal = proposal.Tuned(tally);
-        (LatestMove, ShortestSpan) = ((thinning, tally.Acceptance), Math.Min(ShortestSpan, length * thinning * tally.Mobility));
+        LatestMove = (thinning, tally.Acceptance);
+        if (length * thinning * tally.Mobility < ShortestSpan) slowStages.Add(Stages.Count);
         if (keepsMoves) moves.Add(new(Temperature, proposal, tally.Mobility));
     }
 

@@ -26,6 +26,20 @@ public class ParticleMcmcTests
         AssertPosterior(4.5 / 2.5, Math.Sqrt(4.5) / 2.5, result.GetEstimates()[0]);
     }
 
+    [Theory]
+    [InlineData(FilterMethod.Optimal)]
+    [InlineData(FilterMethod.Auxiliary)]
+    public void ADerivedFilterFollowsTheParameters(FilterMethod method)
+    {
+        SmcData flows = SmcData.FromValues(Known.Nile.GetColumn("flow")[..12]);
+        var options = new McmcOptions { Method = method, Particles = 16, Fixed = ["sdLevel"], Seed = 1 };
+        double[] grid = [.. Enumerable.Range(0, 300).Select(cell => cell + 0.5)];
+        double[] exact = [.. grid.Select(noise =>
+            KalmanFilter.Run(Known.LocalLevel, flows, new() { Parameters = new Dictionary<string, double> { ["sdNoise"] = noise } }).LogLikelihood)];
+        (double mean, double stdDev) = WeightedSample.Moments(grid, Weights.FromLog(exact).Normalised());
+        AssertPosterior(mean, stdDev, ParticleMcmc.Run(Known.LocalLevel, flows, options).GetEstimates()[0]);
+    }
+
     [Fact]
     public void AdaptsToScalesFarApartAndAStrongCorrelation()
     {

@@ -52,7 +52,7 @@ public class SmcSamplerTests
     [MemberData(nameof(Methods))]
     public void FinishesOnALikelihoodAMillionTimesSharperThanItsPrior(SamplerMethod method)
     {
-        SamplerResult result = Run("param a ~ normal(0, 1); observe { y ~ normal(a, 1e-6) }", SmcData.FromValues([0.7]), new() { Method = method, Particles = 2000 });
+        SamplerResult result = Run("param a ~ normal(0, 1); observe { y ~ normal(a, 1e-6) }", SmcData.FromValues([0.7]), new() { Method = method, Particles = method == SamplerMethod.Tempering ? null : 300 });
         AssertEvidence(Normal.PDFLn(0, 1, 0.7), result);
         AssertPosterior(0.7, 1e-6, result, "a");
     }
@@ -120,7 +120,7 @@ public class SmcSamplerTests
     [MemberData(nameof(Methods))]
     public void APriorWhoseDrawsUnderflowKeepsItsEvidence(SamplerMethod method)
     {
-        SamplerResult result = Run("param r ~ gamma(0.001, 0.001); observe { y ~ poisson(r) }", SmcData.FromValues([2]), new() { Method = method, Particles = 2000 });
+        SamplerResult result = Run("param r ~ gamma(0.001, 0.001); observe { y ~ poisson(r) }", SmcData.FromValues([2]), new() { Method = method, Particles = 1000 });
         AssertEvidence(0.001 * Math.Log(0.001) + Math.Log(0.001 * 1.001 / 2) - 2.001 * Math.Log(1.001), result);
     }
 
@@ -142,7 +142,7 @@ public class SmcSamplerTests
     [MemberData(nameof(Methods))]
     public void ThreadsChangeNoBits(SamplerMethod method)
     {
-        string Fingerprint(int threads) => Run(StaticNile, Known.Nile, new() { Method = method, Particles = 700, ThreadCount = threads }).Fingerprint;
+        string Fingerprint(int threads) => Run(StaticNile, Known.Nile, new() { Method = method, Particles = 150, ThreadCount = threads }).Fingerprint;
         Assert.Equal(Fingerprint(1), Fingerprint(3));
     }
 
