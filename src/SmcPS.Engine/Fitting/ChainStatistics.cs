@@ -16,7 +16,8 @@ internal static class ChainStatistics
         double[][] halves = [.. chains.SelectMany(chain => new[] { chain[..length], chain[^length..] })];
         (double within, double pooled) = Variances(halves);
         int batch = (length - 1) / LongestHalf + 1;
-        double[][] batched = batch == 1 ? halves : [.. halves.Select(half => half.Chunk(batch).Take(length / batch).Select(Enumerable.Average).ToArray())];
+        double[][] batched =
+            batch == 1 ? halves : [.. halves.Select(half => half.Chunk(batch).Take(length / batch).Select(Enumerable.Average).ToArray())];
         return (Math.Sqrt(pooled / within), Math.Min(pooled / VarianceOfMean(batched), (double)chains.Count * chains[0].Length));
     }
 
@@ -43,7 +44,8 @@ internal static class ChainStatistics
         }
         return pooled * Math.Max(time, 1) / ((double)chains.Length * chains[0].Length);
 
-        double Correlation(int lag) => lag == 0 ? 1 : 1 - (within - chains.Select((chain, i) => Autocovariance(chain, means[i], lag)).Average()) / pooled;
+        double Correlation(int lag) =>
+            lag == 0 ? 1 : 1 - (within - chains.Select((chain, i) => Autocovariance(chain, means[i], lag)).Average()) / pooled;
     }
 
     private static double Autocovariance(double[] values, double mean, int lag)

@@ -13,9 +13,12 @@ internal sealed class Curvature(ParameterSpace space, IPointLikelihood likelihoo
 
     private readonly PointMap map = new(space);
 
-    public static double[][] Unknown(int dimension) => [.. Enumerable.Range(0, dimension).Select(_ => Enumerable.Repeat(double.NaN, dimension).ToArray())];
+    public static double[][] Unknown(int dimension) =>
+        [.. Enumerable.Range(0, dimension).Select(_ => Enumerable.Repeat(double.NaN, dimension).ToArray())];
 
-    /// <summary>The covariance of the free parameters, NaN for those that are at an end of their range or that the data do not determine.</summary>
+    /// <summary>
+    /// The covariance of the free parameters, NaN for those that are at an end of their range or that the data do not determine.
+    /// </summary>
     public double[][] Covariance()
     {
         double top = At();
@@ -30,15 +33,18 @@ internal sealed class Curvature(ParameterSpace space, IPointLikelihood likelihoo
         for (int column = 0; column < curved.Length; column++)
         {
             (int j, double b) = (curved[column], steps[curved[column]]);
-            slopes.SetColumn(column, [.. Shifted((j, b)).Zip(Shifted((j, -b)), (above, below) => (above - below) / 2).ToArray().At(space.Free).At(curved)]);
+            slopes.SetColumn(column,
+                [.. Shifted((j, b)).Zip(Shifted((j, -b)), (above, below) => (above - below) / 2).ToArray().At(space.Free).At(curved)]);
             information[column, column] = 2 * top - At((j, b)) - At((j, -b));
             for (int row = 0; row < column; row++)
             {
                 (int i, double a) = (curved[row], steps[curved[row]]);
-                information[row, column] = information[column, row] = (At((i, a), (j, -b)) + At((i, -a), (j, b)) - At((i, a), (j, b)) - At((i, -a), (j, -b))) / 4;
+                information[row, column] = information[column, row] =
+                    (At((i, a), (j, -b)) + At((i, -a), (j, b)) - At((i, a), (j, b)) - At((i, -a), (j, -b))) / 4;
             }
         }
-        if (!information.ForAll(double.IsFinite) || information.Evd(Symmetricity.Symmetric).D.Diagonal().Minimum() < SmallestEigenvalue) return covariance;
+        if (!information.ForAll(double.IsFinite)
+            || information.Evd(Symmetricity.Symmetric).D.Diagonal().Minimum() < SmallestEigenvalue) return covariance;
         Matrix<double> found = slopes * information.Inverse() * slopes.Transpose();
         foreach ((int row, int column, double value) in found.EnumerateIndexed()) covariance[curved[row]][curved[column]] = value;
         return covariance;

@@ -13,7 +13,8 @@ internal static class ExactLikelihood
 
     /// <summary>Makes a likelihood for each thread; null unless the model is linear and Gaussian.</summary>
     public static Func<IPointLikelihood>? OfLinearModel(Problem problem, CancellationToken cancellation) =>
-        KalmanLikelihood.TryFor(problem.Model) is null ? null : () => new Kalman(problem, KalmanLikelihood.TryFor(problem.Model)!, cancellation);
+        KalmanLikelihood.TryFor(problem.Model) is null ? null : () =>
+            new Kalman(problem, KalmanLikelihood.TryFor(problem.Model)!, cancellation);
 
     private static double FiniteOrZero(double logLikelihood) => double.IsFinite(logLikelihood) ? logLikelihood : double.NegativeInfinity;
 
@@ -30,6 +31,7 @@ internal static class ExactLikelihood
 
     private sealed class Kalman(Problem problem, KalmanLikelihood likelihood, CancellationToken cancellation) : IPointLikelihood
     {
-        public double At(double[] parameters, ulong key) => FiniteOrZero(likelihood.Of(problem with { Parameters = parameters }, cancellation));
+        public double At(double[] parameters, ulong key) =>
+            FiniteOrZero(likelihood.Of(problem with { Parameters = parameters }, cancellation));
     }
 }

@@ -7,7 +7,8 @@ namespace SmcPS;
 /// Climbs an exact likelihood from one start. The simplex method, which is safe beside invalid regions, alternates with BFGS,
 /// which is quick with many parameters, until neither gains. Whatever ends a method, the best point seen is kept.
 /// </summary>
-internal sealed class ExactSearch(ParameterSpace space, IPointLikelihood likelihood, (double[] Coordinates, double LogLikelihood) start, CancellationToken cancellation)
+internal sealed class ExactSearch(
+    ParameterSpace space, IPointLikelihood likelihood, (double[] Coordinates, double LogLikelihood) start, CancellationToken cancellation)
 {
     private const int MostRounds = 8;
     private const double SmallestGain = 1e-7;
@@ -35,7 +36,8 @@ internal sealed class ExactSearch(ParameterSpace space, IPointLikelihood likelih
         for (int round = 0; round < MostRounds && !HasConverged; round++, size /= 3)
         {
             double before = Best.LogLikelihood;
-            Attempt(() => new NelderMeadSimplex(1e-13, iterations).FindMinimum(ObjectiveFunction.Value(Loss), Scaled(), Vector<double>.Build.Dense(spreads.Length, size)));
+            Attempt(() => new NelderMeadSimplex(1e-13, iterations)
+                .FindMinimum(ObjectiveFunction.Value(Loss), Scaled(), Vector<double>.Build.Dense(spreads.Length, size)));
             // Dividing by the first slope keeps the first step short.
             double slope = Math.Max(Gradient(Scaled()).L2Norm(), 1);
             Attempt(() => new BfgsMinimizer(1e-10, 1e-12, 1e-14, iterations)
@@ -64,7 +66,9 @@ internal sealed class ExactSearch(ParameterSpace space, IPointLikelihood likelih
     {
         cancellation.ThrowIfCancellationRequested();
         double[] coordinates = [.. spreads.Select((spread, i) => spread * scaled[i])], parameters = map.At(coordinates).Parameters;
-        double value = Array.TrueForAll(space.Free, index => double.IsFinite(parameters[index])) ? likelihood.At(parameters, 0) : double.NegativeInfinity;
+        double value = Array.TrueForAll(space.Free, index => double.IsFinite(parameters[index]))
+            ? likelihood.At(parameters, 0)
+            : double.NegativeInfinity;
         if (value > Best.LogLikelihood) Best = (coordinates, value);
         if (++evaluations % (2 * spreads.Length + 2) == 0) Record();
         return double.IsFinite(value) ? -value : Math.Max(Penalty, -2 * logLikelihoods[0]);

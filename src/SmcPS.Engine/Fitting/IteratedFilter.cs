@@ -29,7 +29,8 @@ internal sealed class IteratedFilter
     private double[][] swarm;
     private Ellipsoid perturbation;
 
-    public IteratedFilter(ParameterSpace space, (double[] Coordinates, double LogLikelihood) start, int particles, int iterations, WorkerTeam team, ulong key)
+    public IteratedFilter(ParameterSpace space, (double[] Coordinates, double LogLikelihood) start, int particles, int iterations,
+        WorkerTeam team, ulong key)
     {
         (this.space, this.iterations, this.key, variables) = (space, iterations, key, space.Problem.Model.Variables.Count);
         loop = new(space.Problem, new(Perturbed(space)), particles, new(ResamplingScheme.Systematic, 0.5), team);
@@ -65,7 +66,9 @@ internal sealed class IteratedFilter
         int[] survivors = Resampler.Choose(loop.Weights, swarm[0].Length, RandomPurpose.Paths.Of(loop.Key));
         swarm = [.. swarm.Select((_, i) => loop.Population.State[variables + i].ToArray().At(survivors))];
         Ellipsoid spread = Ellipsoid.Of(swarm);
-        perturbation = iteration < adapting ? Adapted(spread, centres[^1]) : perturbation.Stretch(ScalarMath.Exp(ScalarMath.Log(TotalCooling) / (iterations - adapting)));
+        perturbation = iteration < adapting
+            ? Adapted(spread, centres[^1])
+            : perturbation.Stretch(ScalarMath.Exp(ScalarMath.Log(TotalCooling) / (iterations - adapting)));
         centres.Add(spread.Centre);
     }
 
@@ -78,7 +81,8 @@ internal sealed class IteratedFilter
         return new(model.States.Count + space.Dimension, step => StepFormula.KindOf(problem, step) | (Perturbs(step) ? 4L : 0), step =>
         {
             Node[] coordinates = space.Leaves(i => State(model.States.Count + i) + Perturbation(i, step)), values = space.Values(coordinates);
-            StepFormula formula = StepFormula.Of(model, problem, step).Rewrite((node, rebuilt) => node.Op == Op.Parameter ? values[node.Index] : rebuilt);
+            StepFormula formula =
+                StepFormula.Of(model, problem, step).Rewrite((node, rebuilt) => node.Op == Op.Parameter ? values[node.Index] : rebuilt);
             return formula with { Next = [.. formula.Next, .. coordinates] };
         });
 
@@ -88,7 +92,8 @@ internal sealed class IteratedFilter
         Node Perturbation(int i, int step)
         {
             double share = readLater.Contains(space.Free[i]) ? (Perturbs(step) ? shareOfPass : 0) : (step == 0 ? 1 : 0);
-            return share == 0 ? 0 : Sum(Enumerable.Range(0, i + 1).Select(j => share * Parameter(i * (i + 1) / 2 + j) * RandomDraws.Normal(model.SiteCount + j)));
+            return share == 0 ? 0 : Sum(
+                Enumerable.Range(0, i + 1).Select(j => share * Parameter(i * (i + 1) / 2 + j) * RandomDraws.Normal(model.SiteCount + j)));
         }
     }
 
@@ -96,7 +101,8 @@ internal sealed class IteratedFilter
     private Ellipsoid Adapted(Ellipsoid spread, double[] last)
     {
         double[] centre = spread.Centre;
-        Ellipsoid wanted = Ellipsoid.Build(centre, (i, j) => Growth * (spread.Covariance[i][j] + (centre[i] - last[i]) * (centre[j] - last[j])));
+        Ellipsoid wanted =
+            Ellipsoid.Build(centre, (i, j) => Growth * (spread.Covariance[i][j] + (centre[i] - last[i]) * (centre[j] - last[j])));
         double[][] blended = perturbation.Blend(wanted, AdaptationRate).Covariance;
         double[] cuts = [.. widest.Select((limit, i) => Math.Min(1, limit / Math.Sqrt(blended[i][i])))];
         return Ellipsoid.Build(centre, (i, j) => cuts[i] * cuts[j] * blended[i][j]);

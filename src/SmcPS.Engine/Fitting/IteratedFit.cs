@@ -20,11 +20,13 @@ internal sealed class IteratedFit(ParameterSpace space, OptimizeOptions options,
     public OptimizeOutcome Finish()
     {
         IteratedFilter[] searches = Search();
-        SearchTrace[] traces = [.. searches.Select(search => OptimizeRun.Trace(space, search.Centres, search.LogLikelihoods, search.End, Score(search.End, ScoringRuns)))];
+        SearchTrace[] traces = [.. searches.Select(search =>
+            OptimizeRun.Trace(space, search.Centres, search.LogLikelihoods, search.End, Score(search.End, ScoringRuns)))];
         SearchTrace best = traces.MaxBy(trace => trace.LogLikelihood)!;
 
         // Ends on one peak differ by noise, which their mean reduces. Fresh filters also avoid the luck of the best of several scores.
-        double[] point = IteratedFilter.Average([.. searches.Where((_, start) => traces[start] == best || Ties(traces[start].LogLikelihood, traces[start].StandardError))
+        double[] point = IteratedFilter.Average(
+            [.. searches.Where((_, start) => traces[start] == best || Ties(traces[start].LogLikelihood, traces[start].StandardError))
             .Select(search => search.End)]);
         (double logLikelihood, double error) = Score(point, FinalRuns);
         if (!Ties(logLikelihood, error)) (logLikelihood, error) = Score(point = searches[Array.IndexOf(traces, best)].End, FinalRuns);
@@ -34,7 +36,8 @@ internal sealed class IteratedFit(ParameterSpace space, OptimizeOptions options,
         if (suggested is not null)
         {
             string fault = double.IsFinite(logLikelihood) ? Invariant($"has a standard error of {error:G2}") : "is 0 in every filter";
-            warnings.Add(Invariant($"The likelihood at the end of the search {fault}, so the maximum is uncertain. Try {suggested:N0} particles."));
+            warnings.Add(
+                Invariant($"The likelihood at the end of the search {fault}, so the maximum is uncertain. Try {suggested:N0} particles."));
         }
         return new()
         {
@@ -49,7 +52,8 @@ internal sealed class IteratedFit(ParameterSpace space, OptimizeOptions options,
         };
 
         bool Ties(double value, double itsError) =>
-            double.IsFinite(value) && best.LogLikelihood - value < 0.1 + 3 * Math.Sqrt(itsError * itsError + best.StandardError * best.StandardError);
+            double.IsFinite(value)
+                && best.LogLikelihood - value < 0.1 + 3 * Math.Sqrt(itsError * itsError + best.StandardError * best.StandardError);
     }
 
     public void Dispose() => team.Dispose();
@@ -58,10 +62,13 @@ internal sealed class IteratedFit(ParameterSpace space, OptimizeOptions options,
     {
         (int width, int iterations) = (space.Problem.Model.Variables.Count + space.Dimension, options.Iterations ?? DefaultIterations);
         MemoryBudget.Require(
-            options.Starts * (32.0 * options.Particles * (width + 2) + 32.0 * iterations * (space.Dimension + 2)), "The search", "Use fewer particles or Starts.");
+            options.Starts * (32.0 * options.Particles * (width + 2) + 32.0 * iterations * (space.Dimension + 2)), "The search",
+                "Use fewer particles or Starts.");
         team.Use(space.Problem, new() { Particles = ScoringFactor * options.Particles });
-        IteratedFilter[] searches = [.. StartingPoints.Choose(space, team.First, options.Starts, RandomPurpose.Pilots.Of(options.Key), control).Select((start, index) =>
-            new IteratedFilter(space, start, options.Particles, iterations, team.InnerTeam(options.Particles, width), RandomLanes.Key(RandomPurpose.Chain.Of(options.Key), index)))];
+        IteratedFilter[] searches = [.. StartingPoints.Choose(
+            space, team.First, options.Starts, RandomPurpose.Pilots.Of(options.Key), control).Select((start, index) =>
+            new IteratedFilter(space, start, options.Particles, iterations, team.InnerTeam(options.Particles, width),
+                RandomLanes.Key(RandomPurpose.Chain.Of(options.Key), index)))];
         for (int iteration = 1; iteration <= iterations; iteration++)
         {
             team.For(searches.Length, (start, _) => searches[start].Iterate());
@@ -74,7 +81,8 @@ internal sealed class IteratedFit(ParameterSpace space, OptimizeOptions options,
     private (double, double) Score(double[] coordinates, int runs)
     {
         control.Report("Scoring", scores, options.Starts + 2);
-        (double[] parameters, double[] values, ulong key) = (map.At(coordinates).Parameters, new double[runs], RandomLanes.Key(RandomPurpose.Tuning.Of(options.Key), scores++));
+        (double[] parameters, double[] values, ulong key) =
+            (map.At(coordinates).Parameters, new double[runs], RandomLanes.Key(RandomPurpose.Tuning.Of(options.Key), scores++));
         team.For(runs, (run, likelihood) => values[run] = likelihood.At(parameters, RandomLanes.Key(key, run)));
         Weights likelihoods = Weights.FromLog(values);
         return (likelihoods.LogTotal - ScalarMath.Log(runs), Math.Sqrt(Math.Max(runs / likelihoods.Ess - 1, 0) / (runs - 1)));

@@ -1,6 +1,8 @@
 namespace SmcPS;
 
-/// <summary>Threads for independent jobs, each thread with a likelihood of its own. Threads beyond the jobs' number work inside the filters.</summary>
+/// <summary>
+/// Threads for independent jobs, each thread with a likelihood of its own. Threads beyond the jobs' number work inside the filters.
+/// </summary>
 internal sealed class LikelihoodTeam(FitOptions options, int jobs, RunControl control) : IDisposable
 {
     private readonly WorkerTeam outer = new(Math.Min(options.Threads, jobs), control.Cancellation);
@@ -17,7 +19,8 @@ internal sealed class LikelihoodTeam(FitOptions options, int jobs, RunControl co
     public void Use(Problem problem, FilterOptions filter)
     {
         MemoryBudget.Require(
-            Size * 24.0 * filter.Particles * (problem.Model.Variables.Count + 3), "The filters", "Use fewer particles or a smaller ThreadCount.");
+            Size * 24.0 * filter.Particles * (problem.Model.Variables.Count + 3), "The filters",
+                "Use fewer particles or a smaller ThreadCount.");
         Use(() => new FilterLikelihood(problem, filter, InnerTeam(filter.Particles, problem.Model.Variables.Count)));
     }
 
@@ -25,7 +28,8 @@ internal sealed class LikelihoodTeam(FitOptions options, int jobs, RunControl co
     public WorkerTeam InnerTeam(int particles, int width)
     {
         int share = options.Threads / Size;
-        inner.Add((options with { ThreadCount = share > 1 && Size == 1 ? options.ThreadCount : Math.Min(share, 1 + particles / 4096) }).TeamFor(particles, width, control));
+        inner.Add((options with { ThreadCount = share > 1 && Size == 1 ? options.ThreadCount : Math.Min(share, 1 + particles / 4096) })
+            .TeamFor(particles, width, control));
         return inner[^1];
     }
 

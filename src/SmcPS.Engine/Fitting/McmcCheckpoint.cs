@@ -101,9 +101,11 @@ internal sealed class McmcCheckpoint(string path, Problem problem, McmcOptions o
         Stream file = reader.BaseStream;
         if (!Magic.StartsWith(reader.ReadBytes(Magic.Length))) throw Refusal(path, "is not a checkpoint of particle MCMC");
         (int version, int streamVersion, long afterVersions) = (reader.ReadInt32(), reader.ReadInt32(), file.Position);
-        if (file.Length < HeaderLength + HashLength || !HashOfStart(file, file.Length - HashLength).AsSpan().SequenceEqual(reader.ReadBytes(HashLength)))
+        if (file.Length < HeaderLength + HashLength
+            || !HashOfStart(file, file.Length - HashLength).AsSpan().SequenceEqual(reader.ReadBytes(HashLength)))
             throw new InvalidDataException();
-        if (version != Version || streamVersion != RunRecord.CurrentStreamVersion) throw Refusal(path, "was written by another version of SmcPS");
+        if (version != Version
+            || streamVersion != RunRecord.CurrentStreamVersion) throw Refusal(path, "was written by another version of SmcPS");
         file.Position = afterVersions;
     }
 
@@ -126,7 +128,8 @@ internal sealed class McmcCheckpoint(string path, Problem problem, McmcOptions o
     private static byte[] Hash(Action<BinaryWriter> describe)
     {
         using var hash = SHA256.Create();
-        using (var writer = new BinaryWriter(new BufferedStream(new CryptoStream(Stream.Null, hash, CryptoStreamMode.Write)))) describe(writer);
+        using (var writer =
+            new BinaryWriter(new BufferedStream(new CryptoStream(Stream.Null, hash, CryptoStreamMode.Write)))) describe(writer);
         return hash.Hash!;
     }
 
@@ -139,7 +142,8 @@ internal sealed class McmcCheckpoint(string path, Problem problem, McmcOptions o
     private static void DescribeData(BinaryWriter writer, Problem problem)
     {
         // Processors differ in the bits of a NaN.
-        foreach (double[] column in problem.Cells) writer.WriteNumbers(Array.ConvertAll(column, cell => double.IsNaN(cell) ? double.NaN : cell));
+        foreach (double[] column in problem.Cells) writer.WriteNumbers(
+            Array.ConvertAll(column, cell => double.IsNaN(cell) ? double.NaN : cell));
         for (int step = 0; step <= problem.LastStep; step++)
             writer.WriteNumbers([problem.Timeline.Time(step), problem.Timeline.Dt(step), problem.Timeline.Row(step)]);
     }
@@ -156,5 +160,6 @@ internal static class BinaryNumbers
 {
     public static void WriteNumbers(this BinaryWriter writer, ReadOnlySpan<double> numbers) => writer.Write(MemoryMarshal.AsBytes(numbers));
 
-    public static void ReadNumbers(this BinaryReader reader, Span<double> numbers) => reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(numbers));
+    public static void ReadNumbers(this BinaryReader reader, Span<double> numbers) =>
+        reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(numbers));
 }

@@ -12,16 +12,22 @@ public sealed record McmcOptions : FitOptions
     /// <summary>The number of chains. The default is 4.</summary>
     public int Chains { get; init; } = 4;
 
-    /// <summary>The iterations that each chain first spends on adapting. The default is half of <see cref="Iterations"/>, from 200 to 1,000.</summary>
+    /// <summary>
+    /// The iterations that each chain first spends on adapting. The default is half of <see cref="Iterations"/>, from 200 to 1,000.
+    /// </summary>
     public int? Warmup { get; init; }
 
-    /// <summary>The particles of each filter. By default they are chosen to give the log-likelihood a standard deviation of about 1.</summary>
+    /// <summary>
+    /// The particles of each filter. By default they are chosen to give the log-likelihood a standard deviation of about 1.
+    /// </summary>
     public int? Particles { get; init; }
 
     /// <summary>The filter that estimates the likelihood: Bootstrap (the default), Guided, Optimal or Auxiliary.</summary>
     public FilterMethod Method { get; init; }
 
-    /// <summary>A file in which the run keeps its progress, and from which it resumes. It changes no result, and results do not record it.</summary>
+    /// <summary>
+    /// A file in which the run keeps its progress, and from which it resumes. It changes no result, and results do not record it.
+    /// </summary>
     public string? Checkpoint { get; init; }
 
     internal int WarmupLength => Warmup ?? Math.Clamp(Iterations / 2, 200, 1000);
@@ -38,7 +44,8 @@ public sealed record McmcOptions : FitOptions
         return run.Finish();
     }
 
-    internal override RunOptions Settled() => Seed is null && McmcCheckpoint.SeedIn(Checkpoint) is { } seed ? this with { Seed = seed } : base.Settled();
+    internal override RunOptions Settled() =>
+        Seed is null && McmcCheckpoint.SeedIn(Checkpoint) is { } seed ? this with { Seed = seed } : base.Settled();
 
     internal override void Validate()
     {
@@ -51,7 +58,8 @@ public sealed record McmcOptions : FitOptions
         if (Method is FilterMethod.Twisted or FilterMethod.Block)
         {
             string fault = Method == FilterMethod.Block ? "its likelihood is biased" : "it is solved for one set of parameters";
-            throw SmcException.Unsupported($"Particle MCMC cannot use the {Method} filter, since {fault}. Use Bootstrap, Guided, Optimal or Auxiliary.");
+            throw SmcException.Unsupported(
+                $"Particle MCMC cannot use the {Method} filter, since {fault}. Use Bootstrap, Guided, Optimal or Auxiliary.");
         }
         if (Checkpoint is not null && (string.IsNullOrWhiteSpace(Checkpoint) || Checkpoint.Contains('\0')))
             throw SmcException.Argument($"Checkpoint must be the path of a file.");

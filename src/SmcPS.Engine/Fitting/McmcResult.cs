@@ -22,7 +22,11 @@ internal sealed record McmcOutcome : FitOutcome
 
     /// <summary>The chains of several runs of one problem and one set of settings, in the order given, judged afresh.</summary>
     public static McmcOutcome Pool(Problem problem, IReadOnlyList<McmcOutcome> runs) =>
-        McmcReview.Conclude(problem, runs[0].Free, [.. runs.SelectMany(run => run.Chains)]) with { Notes = [.. runs.SelectMany(run => run.Notes).Distinct()] };
+        McmcReview.Conclude(problem, runs[0].Free, [.. runs.SelectMany(run => run.Chains)]) with
+        {
+            Notes =
+            [.. runs.SelectMany(run => run.Notes).Distinct()]
+        };
 
     public override SmcResult ToResult(RunRecord run) => new McmcResult(run, this);
 
@@ -83,5 +87,6 @@ public sealed class McmcResult : PosteriorResult
     }
 
     private protected override (int[] Chains, double[] LogLikelihoods) Provenance() =>
-        ([.. Enumerable.Range(0, Chains * Iterations).Select(draw => draw / Iterations)], [.. Record.Chains.SelectMany(chain => chain.LogLikelihoods)]);
+        ([.. Enumerable.Range(0, Chains * Iterations).Select(draw => draw / Iterations)],
+            [.. Record.Chains.SelectMany(chain => chain.LogLikelihoods)]);
 }

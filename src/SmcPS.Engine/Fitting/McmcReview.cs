@@ -53,14 +53,16 @@ internal static class McmcReview
             if (chains[worst].Particles > 0) suggested = 4.0 * chains[worst].Particles;
             warnings.Add(Invariant($"{stuck.Length} of {chains.Length} chains stick: chain {worst} accepted {100 * chains[worst].Acceptance:0.#}% of its proposals, ")
                 + Invariant($"and once stayed put for {stays[worst]:N0} iterations. ")
-                + (suggested is null ? "Use a longer Warmup." : Invariant($"The likelihood may be too noisy: try {suggested:N0} particles, or a longer Warmup.")));
+                + (suggested is null ? "Use a longer Warmup." : Invariant(
+                    $"The likelihood may be too noisy: try {suggested:N0} particles, or a longer Warmup.")));
         }
 
         McmcDiagnostic widest = diagnostics.MaxBy(row => row.RHat)!;
         McmcDiagnostic? scarcest = diagnostics.Where(row => row.EffectiveSize < SmallestEffectiveSize).MinBy(row => row.EffectiveSize);
         if (widest.RHat > LargestRHat)
         {
-            warnings.Add(Invariant($"The chains disagree: split R-hat of '{widest.Parameter}' is {widest.RHat:F2}, and should be under {LargestRHat}. ")
+            warnings.Add(Invariant(
+                $"The chains disagree: split R-hat of '{widest.Parameter}' is {widest.RHat:F2}, and should be under {LargestRHat}. ")
                 + "Use more Iterations and a longer Warmup; if it stays high, the posterior may have several modes.");
         }
         else if (scarcest is not null)
@@ -80,7 +82,8 @@ internal static class McmcReview
         int longest = 1;
         for (int i = 1, stay = 1; i < chain.LogLikelihoods.Length; i++)
         {
-            bool stayed = chain.LogLikelihoods[i] == chain.LogLikelihoods[i - 1] && Array.TrueForAll(chain.Draws, draws => draws[i] == draws[i - 1]);
+            bool stayed = chain.LogLikelihoods[i] == chain.LogLikelihoods[i - 1]
+                && Array.TrueForAll(chain.Draws, draws => draws[i] == draws[i - 1]);
             longest = Math.Max(longest, stay = stayed ? stay + 1 : 1);
         }
         return longest;

@@ -3,7 +3,9 @@ using static System.FormattableString;
 
 namespace SmcPS;
 
-/// <summary>Runs chains side by side in slices of time. Between slices the calling thread reports progress and keeps the checkpoint.</summary>
+/// <summary>
+/// Runs chains side by side in slices of time. Between slices the calling thread reports progress and keeps the checkpoint.
+/// </summary>
 internal sealed class McmcRun : IDisposable
 {
     private const string Name = "Particle MCMC";
@@ -29,7 +31,8 @@ internal sealed class McmcRun : IDisposable
     {
         (this.options, this.control, space) = (options, control, ParameterSpace.OfPriors(problem, options.Fixed, Name));
         MemoryBudget.Require(
-            32.0 * options.Chains * (space.Dimension + 1) * ((double)options.Iterations + options.WarmupLength), "The chains' draws", "Use fewer Iterations.");
+            32.0 * options.Chains * (space.Dimension + 1) * ((double)options.Iterations + options.WarmupLength), "The chains' draws",
+                "Use fewer Iterations.");
         exact = ExactLikelihood.OfStaticModel(space, control.Cancellation);
         chains = [.. Enumerable.Range(0, options.Chains)
             .Select(chain => new McmcChain(space, options, exact is null, RandomLanes.Key(RandomPurpose.Chain.Of(options.Key), chain)))];
@@ -37,7 +40,8 @@ internal sealed class McmcRun : IDisposable
         team = new(options, options.Chains, control);
     }
 
-    private FilterOptions Filter => new() { Method = options.Method, Seed = options.Seed, Replicate = options.Replicate, ThreadCount = options.ThreadCount };
+    private FilterOptions Filter =>
+        new() { Method = options.Method, Seed = options.Seed, Replicate = options.Replicate, ThreadCount = options.ThreadCount };
 
     private ulong TuningKey => RandomPurpose.Pilots.Of(options.Key);
 
@@ -89,7 +93,8 @@ internal sealed class McmcRun : IDisposable
 
     private int Advise(double[] parameters, int most)
     {
-        double advised = ParticleAdvice.Find(space.Problem with { Parameters = parameters }, Filter, WantedStdDev, control, PilotWork, PilotRuns).Particles;
+        double advised = ParticleAdvice.Find(
+            space.Problem with { Parameters = parameters }, Filter, WantedStdDev, control, PilotWork, PilotRuns).Particles;
         return Blocks.Pad((int)Math.Clamp(advised, FewestParticles, most));
     }
 
@@ -110,7 +115,8 @@ internal sealed class McmcRun : IDisposable
             team.For(running.Length, (chain, likelihood) =>
             {
                 do running[chain].Iterate(likelihood);
-                while (running[chain].Done < iterations && Stopwatch.GetElapsedTime(start) < Slice && !control.Cancellation.IsCancellationRequested);
+                while (running[chain].Done < iterations && Stopwatch.GetElapsedTime(start) < Slice
+                    && !control.Cancellation.IsCancellationRequested);
             });
             if (checkpoint?.IsDue == true) checkpoint.Write(Write);
             string stage = chains.Min(chain => chain.Done) < options.WarmupLength ? "Warming up" : "Sampling";

@@ -47,16 +47,20 @@ public sealed class OptimizeResult : FitResult
 
     /// <summary>Where each search ended.</summary>
     public IReadOnlyList<SearchSummary> Starts =>
-        [.. Record.Searches.Select((search, start) => new SearchSummary(start, search.LogLikelihood, search.StandardError, ByName(search.End)))];
+        [.. Record.Searches.Select((search, start) =>
+            new SearchSummary(start, search.LogLikelihood, search.StandardError, ByName(search.End)))];
 
     internal OptimizeOutcome Record => (OptimizeOutcome)Outcome;
 
-    /// <summary>The course of the searches, as a table with the columns Start, Iteration, LogLikelihood and one for each free parameter.</summary>
+    /// <summary>
+    /// The course of the searches, as a table with the columns Start, Iteration, LogLikelihood and one for each free parameter.
+    /// </summary>
     public SmcData GetTrace()
     {
         return Table(
             ["Start", "Iteration", "LogLikelihood"],
-            [Column((start, _) => start), Column((_, iteration) => iteration), Column((start, iteration) => Record.Searches[start].PathLogLikelihoods[iteration]),
+            [Column((start, _) => start), Column((_, iteration) => iteration),
+                Column((start, iteration) => Record.Searches[start].PathLogLikelihoods[iteration]),
                 .. Record.Free.Select((_, i) => Column((start, iteration) => Record.Searches[start].Path[i][iteration]))]);
 
         double[] Column(Func<int, int, double> cell) =>
@@ -67,9 +71,11 @@ public sealed class OptimizeResult : FitResult
     {
         var selection = new Selection(query, FreeParameters, 0);
         if (query.Quantiles.Count > 0)
-            throw SmcException.Unsupported($"A maximum is one point, so it has no quantiles. Invoke-ParticleMcmc and Invoke-SmcSampler give them.");
+            throw SmcException.Unsupported(
+                $"A maximum is one point, so it has no quantiles. Invoke-ParticleMcmc and Invoke-SmcSampler give them.");
         Node[] expressions = OverFreeParameters([.. query.Expressions.Select(text => ModelChecker.CheckExpression(Model.Structure!, text))]);
-        return [.. selection.Variables.Select(i => AtMaximum(FreeParameters[i], Node.State(i))), .. query.Expressions.Zip(expressions, AtMaximum)];
+        return [.. selection.Variables.Select(i => AtMaximum(FreeParameters[i], Node.State(i))),
+            .. query.Expressions.Zip(expressions, AtMaximum)];
     }
 
     // The delta method: the variance is g' C g, for the gradient g.
@@ -77,8 +83,10 @@ public sealed class OptimizeResult : FitResult
     {
         int[] read = Graph.Indices(Op.State, expression);
         Node[] roots = [expression, .. read.Select(i => Derivative.Of(expression, Node.State(i)))];
-        double[] values = new KernelRunner(Graph.Substitute(roots, Array.ConvertAll(Record.Point.At(Record.Free), Node.Constant))).EvaluateShared(Problem, 0);
-        double variance = read.SelectMany((i, row) => read.Select((j, column) => values[row + 1] * Record.Covariance[i][j] * values[column + 1])).Sum();
+        double[] values = new KernelRunner(Graph.Substitute(roots, Array.ConvertAll(Record.Point.At(Record.Free), Node.Constant)))
+            .EvaluateShared(Problem, 0);
+        double variance =
+            read.SelectMany((i, row) => read.Select((j, column) => values[row + 1] * Record.Covariance[i][j] * values[column + 1])).Sum();
         return new(0, Problem.Timeline.Time(0), name, values[0], Math.Sqrt(variance), null);
     }
 }

@@ -15,11 +15,13 @@ internal static class OptimizeRun
     }
 
     public static SearchTrace Trace(
-        ParameterSpace space, IReadOnlyList<double[]> path, IReadOnlyList<double> logLikelihoods, double[] end, (double Value, double Error) score)
+        ParameterSpace space, IReadOnlyList<double[]> path, IReadOnlyList<double> logLikelihoods, double[] end,
+            (double Value, double Error) score)
     {
         var map = new PointMap(space);
         double[][] points = [.. path.Select(coordinates => map.At(coordinates).Parameters)];
-        return new([.. space.Free.Select(index => Array.ConvertAll(points, point => point[index]))], [.. logLikelihoods], map.At(end).Parameters, score.Value, score.Error);
+        return new([.. space.Free.Select(index => Array.ConvertAll(points, point => point[index]))], [.. logLikelihoods],
+            map.At(end).Parameters, score.Value, score.Error);
     }
 
     /// <summary>A warning, if some searches ended more than <paramref name="tolerance"/> below the best, beyond their errors.</summary>
@@ -29,7 +31,8 @@ internal static class OptimizeRun
         int lower = searches.Count(search => double.IsFinite(best.LogLikelihood) && (double.IsNegativeInfinity(search.LogLikelihood)
             || best.LogLikelihood - search.LogLikelihood > tolerance + 2 * (search.StandardError + best.StandardError)));
         if (lower == 0) yield break;
-        yield return Invariant($"The starts disagree: {lower} of {searches.Length} ended below the best log-likelihood of {best.LogLikelihood:F2}, ")
+        yield return Invariant(
+            $"The starts disagree: {lower} of {searches.Length} ended below the best log-likelihood of {best.LogLikelihood:F2}, ")
             + Invariant($"the worst at {searches.Min(search => search.LogLikelihood):F2}. There may be several peaks, and a higher one than was found. {cure}.");
     }
 
@@ -48,7 +51,8 @@ internal static class OptimizeRun
         return fit.Finish();
     }
 
-    private static OptimizeOutcome Exactly(string method, Func<IPointLikelihood> likelihood, ParameterSpace space, OptimizeOptions options, RunControl control)
+    private static OptimizeOutcome Exactly(
+        string method, Func<IPointLikelihood> likelihood, ParameterSpace space, OptimizeOptions options, RunControl control)
     {
         using var team = new LikelihoodTeam(options, options.Starts, control);
         team.Use(likelihood);
@@ -58,14 +62,17 @@ internal static class OptimizeRun
         {
             control.Report("Searching", wave[0], starts.Length);
             team.For(wave.Length, (job, own) =>
-                (searches[wave[job]] = new(space, own, starts[wave[job]], control.Cancellation)).Climb(options.Iterations ?? DefaultExactIterations));
+                (searches[wave[job]] = new(space, own, starts[wave[job]], control.Cancellation))
+                    .Climb(options.Iterations ?? DefaultExactIterations));
         }
 
         ExactSearch best = searches.MaxBy(search => search.Best.LogLikelihood)!;
-        SearchTrace[] traces = [.. searches.Select(search => Trace(space, search.Path, search.LogLikelihoods, search.Best.Coordinates, (search.Best.LogLikelihood, 0)))];
+        SearchTrace[] traces = [.. searches.Select(search =>
+            Trace(space, search.Path, search.LogLikelihoods, search.Best.Coordinates, (search.Best.LogLikelihood, 0)))];
         double[][] covariance = new Curvature(space, team.First, best.Best.Coordinates).Covariance();
         List<string> warnings = [.. Disagreement(traces, 0.01, "Use more Starts")];
-        if (!best.HasConverged) warnings.Add("The search was still climbing when it stopped. Use more Iterations, or a Bound if the likelihood has no maximum.");
+        if (!best.HasConverged) warnings.Add(
+            "The search was still climbing when it stopped. Use more Iterations, or a Bound if the likelihood has no maximum.");
         if (space.Names.Where((_, i) => double.IsNaN(covariance[i][i])).ToArray() is [_, ..] flat)
         {
             warnings.Add($"The likelihood has no clear peak in {string.Join(", ", flat)}, so there is no standard error: "

@@ -1,6 +1,8 @@
 namespace SmcPS;
 
-/// <summary>The range in which a maximum is sought: the user's bounds, else the prior's support, else what the parameter's use demands.</summary>
+/// <summary>
+/// The range in which a maximum is sought: the user's bounds, else the prior's support, else what the parameter's use demands.
+/// </summary>
 internal static class SearchRanges
 {
     private const double Infinity = double.PositiveInfinity;
@@ -18,7 +20,8 @@ internal static class SearchRanges
         (double Low, double High)[] demanded = Demanded(model);
         return new(problem, options.Fixed, index =>
         {
-            (ParameterDeclaration parameter, double start, (double low, double high)) = (model.Parameters[index], problem.Parameters[index], demanded[index]);
+            (ParameterDeclaration parameter, double start, (double low, double high)) =
+                (model.Parameters[index], problem.Parameters[index], demanded[index]);
             if (parameter.Prior is { Distribution.IsDiscrete: true })
             {
                 throw SmcException.Unsupported(
@@ -33,7 +36,9 @@ internal static class SearchRanges
     /// <summary>Everything that the model computes, observations as draws.</summary>
     public static Node[] Roots(CheckedModel model, bool withInitial = true) =>
     [
-        .. withInitial ? model.Initial.Next.Concat(model.Initial.Factors) : [], .. model.Step.Next, .. model.Step.Factors, .. model.ObservedFactors,
+        .. withInitial
+            ? model.Initial.Next.Concat(model.Initial.Factors)
+            : [], .. model.Step.Next, .. model.Step.Factors, .. model.ObservedFactors,
         .. model.Observations.Select(observation => observation.Law.Draw(0)),
     ];
 
@@ -63,7 +68,8 @@ internal static class SearchRanges
         void PassDown(Node node)
         {
             Narrow(node, 0, Infinity);
-            if (node.Op is Op.Divide or Op.Negate or Op.Expm1 || (node.Op == Op.Multiply && !node[0].Equals(node[1]))) keepsSign.UnionWith(node.Arguments);
+            if (node.Op is Op.Divide or Op.Negate or Op.Expm1
+                || (node.Op == Op.Multiply && !node[0].Equals(node[1]))) keepsSign.UnionWith(node.Arguments);
             if (node.Op == Op.Add && Array.Exists(node.Arguments, term => term is { IsConstant: true, Value: >= 0 and <= LargestGuard }))
                 keepsSign.UnionWith(node.Arguments);
             if (node.Op != Op.Subtract || !node[0].Is(1)) return;
@@ -74,7 +80,8 @@ internal static class SearchRanges
 
         void Narrow(Node node, double low, double high)
         {
-            if (node.Op == Op.Parameter) ranges[node.Index] = (Math.Max(ranges[node.Index].Low, low), Math.Min(ranges[node.Index].High, high));
+            if (node.Op == Op.Parameter) ranges[node.Index] =
+                (Math.Max(ranges[node.Index].Low, low), Math.Min(ranges[node.Index].High, high));
         }
     }
 }

@@ -12,12 +12,14 @@ internal static class StartingPoints
     private const double LargestDrop = 200;
 
     /// <summary>The coordinates of each start, with its log-likelihood, which is finite.</summary>
-    public static (double[] Coordinates, double LogLikelihood)[] Choose(ParameterSpace space, IPointLikelihood likelihood, int count, ulong key, RunControl control)
+    public static (double[] Coordinates, double LogLikelihood)[] Choose(
+        ParameterSpace space, IPointLikelihood likelihood, int count, ulong key, RunControl control)
     {
         var map = new PointMap(space);
         double[] given = space.Start(), spreads = space.Spreads(), parameters = map.At(given).Parameters;
         long evaluations = 0;
-        double atGiven = Enumerable.Range(0, AttemptsAtTheStart).Select(_ => Evaluate(given)).FirstOrDefault(double.IsFinite, double.NegativeInfinity);
+        double atGiven =
+            Enumerable.Range(0, AttemptsAtTheStart).Select(_ => Evaluate(given)).FirstOrDefault(double.IsFinite, double.NegativeInfinity);
         if (!double.IsFinite(atGiven))
         {
             string cure = likelihood is FilterLikelihood ? ", or use more particles" : "";
@@ -40,7 +42,8 @@ internal static class StartingPoints
             {
                 double[] coordinates = [.. given.Select((value, i) => value + reach * spreads[i] * random.NextNormal())];
                 bool isAllowed = double.IsFinite(map.At(coordinates).LogPrior) || !double.IsFinite(map.At(given).LogPrior);
-                if (isAllowed && Evaluate(coordinates) is var value && value > atGiven - Math.Max(LargestDrop, -atGiven)) return (coordinates, value);
+                if (isAllowed && Evaluate(coordinates) is var value
+                    && value > atGiven - Math.Max(LargestDrop, -atGiven)) return (coordinates, value);
             }
             return (given, atGiven);
         }

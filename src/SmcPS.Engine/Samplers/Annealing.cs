@@ -43,7 +43,8 @@ internal sealed class Annealing : TemperedPath
             TunedMove move = schedule[loop.Step - 1];
             int steps = (int)Math.Clamp(Math.Ceiling(1 / move.Mobility), 1, MostSteps);
             ulong key = RandomLanes.Key(RandomPurpose.Moves.Of(loop.Key), loop.Step);
-            LatestMove = (steps, Posterior.Move(loop.Population.State, loop.Population.State, move.Proposal, Temperature, steps, key).Acceptance);
+            LatestMove = (steps,
+                Posterior.Move(loop.Population.State, loop.Population.State, move.Proposal, Temperature, steps, key).Acceptance);
         }
         return loop.Step < schedule.Count ? schedule[loop.Step].Temperature : 1;
     }
@@ -62,7 +63,8 @@ internal sealed class Annealing : TemperedPath
             int cuts = (int)Math.Ceiling(lengths[stage] * cutsPerLength);
             for (int cut = 1; cut < cuts; cut++)
             {
-                double part = (double)cut / cuts, temperature = stage > 0 ? from * ScalarMath.Exp(part * ScalarMath.Log(to / from)) : part * to;
+                double part = (double)cut / cuts, temperature =
+                    stage > 0 ? from * ScalarMath.Exp(part * ScalarMath.Log(to / from)) : part * to;
                 schedule.Add(pilot.Moves[part < 0.5 && stage > 0 ? stage - 1 : stage] with { Temperature = temperature });
             }
             schedule.Add(pilot.Moves[stage]);

@@ -29,7 +29,8 @@ internal sealed class Ellipsoid(double[] centre, double[][] covariance)
         new(centre, [.. centre.Select((_, i) => Enumerable.Range(0, i + 1).Select(j => covarianceAt(i, j)).ToArray())]);
 
     /// <summary>This centre, with a share of the covariance taken from <paramref name="other"/>.</summary>
-    public Ellipsoid Blend(Ellipsoid other, double share) => Build(centre, (i, j) => (1 - share) * covariance[i][j] + share * other.Covariance[i][j]);
+    public Ellipsoid Blend(Ellipsoid other, double share) =>
+        Build(centre, (i, j) => (1 - share) * covariance[i][j] + share * other.Covariance[i][j]);
 
     public Ellipsoid Stretch(double factor) => Build(centre, (i, j) => factor * factor * covariance[i][j]);
 
@@ -72,7 +73,8 @@ internal sealed class Ellipsoid(double[] centre, double[][] covariance)
         for (int i = 0; i < root.Length; i++)
         {
             double variance = Math.Max(covariance[i][i], SmallestVariance), largest = Math.Sqrt(variance);
-            for (int j = 0; j < i; j++) root[i][j] = Math.Clamp((covariance[i][j] - Dot(root[i], root[j], j)) / root[j][j], -largest, largest);
+            for (int j = 0; j < i; j++) root[i][j] =
+                Math.Clamp((covariance[i][j] - Dot(root[i], root[j], j)) / root[j][j], -largest, largest);
             root[i][i] = Math.Sqrt(Math.Max(variance - Dot(root[i], root[i], i), SmallestShare * variance));
         }
         return root;

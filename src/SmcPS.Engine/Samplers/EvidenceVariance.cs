@@ -20,7 +20,8 @@ internal sealed class EvidenceVariance
         int chains = starts?.Length ?? weights.Count;
         for (int chain = 0; chain < chains; chain++)
         {
-            (int first, int end) = (StaticPosterior.FirstOf(chain, chains, weights.Count), StaticPosterior.FirstOf(chain + 1, chains, weights.Count));
+            (int first, int end) =
+                (StaticPosterior.FirstOf(chain, chains, weights.Count), StaticPosterior.FirstOf(chain + 1, chains, weights.Count));
             double excess = (double)(first - end) / weights.Count, ancestral = starts is null ? 0 : inherited[starts[chain]];
             for (int particle = first; particle < end; particle++) excess += normalised[particle];
             squares += excess * excess * chains / (chains - 1);

@@ -72,7 +72,9 @@ internal sealed record MoveProposal(Ellipsoid Shape, double[][] Archive, double 
         return this with
         {
             Stride = Math.Min(Stride * Math.Clamp(tally.AcceptanceOf(MoveKind.Walk) / WalkAcceptance, 0.2, 2), 2),
-            Shares = total > 0 && double.IsFinite(total) ? [.. reach.Select(part => SmallestShare + (1 - Kinds * SmallestShare) * part / total)] : Shares,
+            Shares = total > 0 && double.IsFinite(total)
+                ? [.. reach.Select(part => SmallestShare + (1 - Kinds * SmallestShare) * part / total)]
+                : Shares,
         };
     }
 }
@@ -87,7 +89,9 @@ internal sealed class MoveTally(Ellipsoid shape)
 
     public double Acceptance => (double)accepted.Sum() / tried.Sum();
 
-    /// <summary>1 less the autocorrelation after one step, in the slowest coordinate: the mean squared jump over twice the variance.</summary>
+    /// <summary>
+    /// 1 less the autocorrelation after one step, in the slowest coordinate: the mean squared jump over twice the variance.
+    /// </summary>
     public double Mobility => jumpsByCoordinate.Min() / (2 * tried.Sum());
 
     public double AcceptanceOf(MoveKind kind) => (accepted[(int)kind] + 0.5) / (tried[(int)kind] + 1);

@@ -35,7 +35,9 @@ internal sealed record ParameterScale(Node Low, Node High, bool IsDiscrete = fal
     public Node Coordinate(Node value) =>
         HasLow && HasHigh ? Log(value - Low) - Log(High - value) : IsCurved ? Log(HasLow ? value - Low : High - value) : value;
 
-    /// <summary>The log of the slope of <see cref="Value"/>. It is -Infinity past the <see cref="Limits"/>, for draws and moves alike.</summary>
+    /// <summary>
+    /// The log of the slope of <see cref="Value"/>. It is -Infinity past the <see cref="Limits"/>, for draws and moves alike.
+    /// </summary>
     public Node LogJacobian(Node coordinate)
     {
         if (!IsCurved) return 0;

@@ -22,7 +22,8 @@ internal sealed class PriorSample
     public PriorSample(StaticPosterior posterior, Columns particles, int? rounds, ulong key)
     {
         int groups = StaticPosterior.GroupCount(particles.Count);
-        (this.posterior, this.particles, allowed, invalid, firstInvalid) = (posterior, particles, new int[particles.Count], new int[groups], new double[groups][]);
+        (this.posterior, this.particles, allowed, invalid, firstInvalid) =
+            (posterior, particles, new int[particles.Count], new int[groups], new double[groups][]);
         double most = rounds ?? Math.Min(MostRounds, MostWork / particles.Count / (posterior.Likelihood.Rows + WorkOfADraw));
         do Draw(RandomLanes.Key(key, Rounds++));
         while (Rounds < most && (rounds is not null || 2L * allowed.AsSpan().Count(0) > particles.Count));
@@ -40,7 +41,8 @@ internal sealed class PriorSample
 
     public double[] LogWeights() => Array.ConvertAll(allowed, count => count == Rounds ? 0 : ScalarMath.Log((double)count / Rounds));
 
-    private void Draw(ulong key) => posterior.ForGroups(particles.Count, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (group, first, count) =>
+    private void Draw(ulong key) =>
+        posterior.ForGroups(particles.Count, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (group, first, count) =>
     {
         group.DrawFromPrior(count, RandomLanes.Key(key, first));
         for (int lane = 0; lane < count; lane++)

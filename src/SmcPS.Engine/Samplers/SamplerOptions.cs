@@ -22,13 +22,16 @@ public sealed record SamplerOptions : FitOptions
     /// <summary>The share of the ESS that each stage keeps, or for annealing that the whole run aims to keep. The default is 0.5.</summary>
     public double? EssTarget { get; init; }
 
-    /// <summary>In place of <see cref="EssTarget"/>: the Kullback-Leibler divergence, in nats, that each stage or the whole annealing spans.</summary>
+    /// <summary>
+    /// In place of <see cref="EssTarget"/>: the Kullback-Leibler divergence, in nats, that each stage or the whole annealing spans.
+    /// </summary>
     public double? KLTarget { get; init; }
 
     internal int ParticleCount => Particles ?? (Method == SamplerMethod.Tempering ? 10_000 : 2000);
 
     // The entropy ESS is N exp(-KL).
-    internal StageTarget Target => KLTarget is { } divergence ? new(EssKind.Entropy, ScalarMath.Exp(-divergence)) : new(EssKind.Quadratic, EssTarget ?? 0.5);
+    internal StageTarget Target =>
+        KLTarget is { } divergence ? new(EssKind.Entropy, ScalarMath.Exp(-divergence)) : new(EssKind.Quadratic, EssTarget ?? 0.5);
 
     internal override Outcome Compute(Problem problem, RunControl control) => SamplerRun.Compute(problem, this, control);
 

@@ -18,7 +18,8 @@ internal static class SamplerRun
         }
         ParameterSpace space = ParameterSpace.OfPriors(problem, options.Fixed, "The sampler");
         int particles = options.ParticleCount;
-        MemoryBudget.Require(8.0 * particles * (6 * space.Dimension + 20), Invariant($"A sampler of {particles:N0} particles"), "Use fewer particles.");
+        MemoryBudget.Require(
+            8.0 * particles * (6 * space.Dimension + 20), Invariant($"A sampler of {particles:N0} particles"), "Use fewer particles.");
         using var team = new WorkerTeam(Math.Min(options.Threads, StaticPosterior.GroupCount(particles)), control.Cancellation);
         var posterior = new StaticPosterior(space, team, control);
         TemperedPath path = options.Method == SamplerMethod.Tempering
@@ -33,7 +34,8 @@ internal static class SamplerRun
             LogLikelihood = loop.LogLikelihood,
             StandardError = loop.HasDiedOut ? null : Math.Sqrt(Math.Max(path.Variance, 0)),
             Verdict = Judge(space, path, loop.Population.State, control),
-            Notes = path.Prior.Rounds > 1 ? [Invariant($"Most draws from the prior had no likelihood, so the sampler drew {path.Prior.Draws:N0} times.")] : [],
+            Notes = path.Prior.Rounds > 1
+                ? [Invariant($"Most draws from the prior had no likelihood, so the sampler drew {path.Prior.Draws:N0} times.")] : [],
             Free = space.Free,
             Point = loop.HasDiedOut ? problem.Parameters : PosteriorResult.PointOf(problem, space.Free, draws, weights),
             Draws = draws,
@@ -48,7 +50,8 @@ internal static class SamplerRun
     {
         int[] chainOf = new int[particles];
         for (int chain = 0; chain < chains; chain++)
-            chainOf.AsSpan(StaticPosterior.FirstOf(chain, chains, particles)..StaticPosterior.FirstOf(chain + 1, chains, particles)).Fill(chain);
+            chainOf.AsSpan(StaticPosterior.FirstOf(chain, chains, particles)..StaticPosterior.FirstOf(chain + 1, chains, particles))
+                .Fill(chain);
         return chainOf;
     }
 
@@ -71,7 +74,8 @@ internal static class SamplerRun
         SamplerStage worst = path.Stages.MinBy(stage => stage.Ess)!;
         if (worst.Ess == 0)
         {
-            warnings.Add(Invariant($"The likelihood is 0 at all {path.Prior.Draws:N0} draws from the prior, so the log evidence is -Infinity. ")
+            warnings.Add(
+                Invariant($"The likelihood is 0 at all {path.Prior.Draws:N0} draws from the prior, so the log evidence is -Infinity. ")
                 + $"{Explain(space.Problem.Parameters)} Check the data, or move the priors to where the data are possible.");
             return new(warnings, [worst.Stage]);
         }
@@ -82,7 +86,8 @@ internal static class SamplerRun
         double suggested = 10.0 * particles.Count, error = Math.Sqrt(path.Variance);
         string cure = Invariant($"Try {suggested:N0} particles");
         if (worst.Ess < FewestEffective)
-            warnings.Add(Invariant($"The weights rest on {worst.Ess:F1} effective particles at stage {worst.Stage}, so do not trust this run. {cure}."));
+            warnings.Add(Invariant(
+                $"The weights rest on {worst.Ess:F1} effective particles at stage {worst.Stage}, so do not trust this run. {cure}."));
         else if (error > LargestError) warnings.Add(Invariant($"The log evidence is imprecise: its standard error is {error:G2}. {cure}."));
         if (path is Tempering { MixedSlowly: true })
         {
@@ -91,6 +96,7 @@ internal static class SamplerRun
         }
         return new(warnings, worst.Ess < FewestEffective ? [worst.Stage] : null, warnings.Count > faults ? suggested : null);
 
-        string Explain(double[] parameters) => $"With {space.Describe(parameters)}, {FilterLikelihood.ExplainZero(space.Problem, parameters, control)}.";
+        string Explain(double[] parameters) =>
+            $"With {space.Describe(parameters)}, {FilterLikelihood.ExplainZero(space.Problem, parameters, control)}.";
     }
 }

@@ -26,7 +26,8 @@ internal sealed unsafe class StaticLikelihood
         if (!Suits(model))
             throw SmcException.Unsupported($"A model without state can have factors only in its observe block. Move them there.");
         steps = problem.Data is null ? [0] : [.. Enumerable.Range(0, problem.Timeline.Count).Where(problem.Timeline.IsObserved)];
-        if (problem.Data is null && model.Columns.Count > 0) throw SmcException.Argument($"The model reads '{model.Columns[0].Header}', so give it Data.");
+        if (problem.Data is null
+            && model.Columns.Count > 0) throw SmcException.Argument($"The model reads '{model.Columns[0].Header}', so give it Data.");
         if (steps.Length < RowsThatFillLanes)
             kernel = KernelCompiler.Compile(ParameterSpace.Substitute([StepFormula.Likelihood(model)], space.With(space.Leaves(State))));
         else (kernel, rowTerms) = AcrossRows(model, space.With(space.Leaves(Node.Cell)));
@@ -57,7 +58,8 @@ internal sealed unsafe class StaticLikelihood
         return (KernelCompiler.Compile(Graph.Rewrite([total], (node, rebuilt) => stored.GetValueOrDefault(node, rebuilt))), values);
 
         Node[] Exchange(Node[] roots) =>
-            Graph.Rewrite(roots, (node, rebuilt) => node.Op == Op.Parameter ? parameters[node.Index] : columnOf.GetValueOrDefault(node, rebuilt));
+            Graph.Rewrite(roots, (node, rebuilt) =>
+                node.Op == Op.Parameter ? parameters[node.Index] : columnOf.GetValueOrDefault(node, rebuilt));
 
         Node Missing(Node term) => Graph.Indices(Op.Cell, term)
             .Where(column => Array.Exists(problem.Cells[column], double.IsNaN))
@@ -82,7 +84,9 @@ internal sealed unsafe class StaticLikelihood
         private readonly AlignedArray<double> terms = new(Primitive.BlockSize);
         private readonly AlignedArray<double> totals = new(MostPoints);
 
-        /// <summary>The log-likelihoods, which may be NaN, of points whose free parameters are the first columns. Valid until the next call.</summary>
+        /// <summary>
+        /// The log-likelihoods, which may be NaN, of points whose free parameters are the first columns. Valid until the next call.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public ReadOnlySpan<double> Evaluate(Columns points, int count)
         {

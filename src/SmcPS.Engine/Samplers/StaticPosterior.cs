@@ -41,7 +41,10 @@ internal sealed class StaticPosterior
     public void ForGroups(int chains, Action<ChainGroup, int, int> work) => Team.For(GroupCount(chains), (group, worker) =>
         work(groups[worker], group * ChainGroup.Size, Math.Min(ChainGroup.Size, chains - group * ChainGroup.Size)));
 
-    /// <summary>Runs a chain from each head, keeping a state after every <paramref name="steps"/> steps until the destination, which may be the heads, is full.</summary>
+    /// <summary>
+    /// Runs a chain from each head, keeping a state after every <paramref name="steps"/> steps until the destination, which may be
+    /// the heads, is full.
+    /// </summary>
     public MoveTally Move(Columns heads, Columns destination, MoveProposal proposal, double temperature, int steps, ulong key)
     {
         var tallies = new MoveTally[GroupCount(heads.Count)];

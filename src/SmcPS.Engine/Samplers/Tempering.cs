@@ -37,7 +37,9 @@ internal sealed class Tempering(StaticPosterior posterior, StageTarget target, b
     /// <summary>The move of each stage, if they were to be kept.</summary>
     public IReadOnlyList<TunedMove> Moves => moves;
 
-    /// <summary>Whether chains hardly left their starts at the last stage, or at many. An early one alone may be the prior's heavy tails.</summary>
+    /// <summary>
+    /// Whether chains hardly left their starts at the last stage, or at many. An early one alone may be the prior's heavy tails.
+    /// </summary>
     public bool MixedSlowly => slowStages.Contains(Stages.Count - 1) || 3 * slowStages.Count > Stages.Count;
 
     // The temperature tends to grow by the same factor at each stage.
@@ -103,10 +105,12 @@ internal sealed class Tempering(StaticPosterior posterior, StageTarget target, b
         int dimension = Posterior.Space.Dimension;
         double[][] columns = particles.ToArrays(dimension);
         Ellipsoid sample = Ellipsoid.Of(columns);
-        Ellipsoid shape = sample.Blend(proposal?.Shape ?? Ellipsoid.Diagonal(sample.Centre, Posterior.Space.Spreads()), dimension / (dimension + ess));
+        Ellipsoid shape =
+            sample.Blend(proposal?.Shape ?? Ellipsoid.Diagonal(sample.Centre, Posterior.Space.Spreads()), dimension / (dimension + ess));
         double[][] archive = [.. Enumerable.Range(0, ArchiveSize).Select(_ => random.NextInt(particles.Count))
             .Select(particle => Array.ConvertAll(columns, column => column[particle]))];
-        return new(shape, archive, proposal?.Stride ?? 1, proposal?.Shares ?? [.. Enumerable.Repeat(1.0 / MoveProposal.Kinds, MoveProposal.Kinds)]);
+        return new(shape, archive, proposal?.Stride ?? 1, proposal?.Shares
+            ?? [.. Enumerable.Repeat(1.0 / MoveProposal.Kinds, MoveProposal.Kinds)]);
     }
 
     // Each chain starts from any one of the particles that it will replace, so each particle keeps its expected offspring.

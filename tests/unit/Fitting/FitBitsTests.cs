@@ -11,7 +11,8 @@ public class FitBitsTests
         [
             SmcSampler.Run(flows, Known.Nile, new() { Particles = 100, Seed = 1 }),
             ParticleMcmc.Run(Known.LocalLevel, Known.Nile, new() { Iterations = 20, Warmup = 30, Chains = 1, Particles = 24, Seed = 1 }),
-            MaximumLikelihood.Run(Known.LocalLevel, Known.Nile, new() { Method = OptimizeMethod.IF2, Iterations = 5, Starts = 1, Particles = 24, Seed = 1 }),
+            MaximumLikelihood.Run(
+                Known.LocalLevel, Known.Nile, new() { Method = OptimizeMethod.IF2, Iterations = 5, Starts = 1, Particles = 24, Seed = 1 }),
         ];
         Assert.Equal("4e9ec2d7015c b16f18e14eb7 d0cf8442f684", string.Join(' ', results.Select(result => result.Fingerprint[..12])));
     }

@@ -20,7 +20,8 @@ public class MaximumLikelihoodTests
     public void IteratedFilteringComesWithinATenthOfTheNileMaximum()
     {
         var far = new Dictionary<string, double> { ["sdLevel"] = 150, ["sdNoise"] = 40 };
-        OptimizeResult fit = MaximumLikelihood.Run(Known.LocalLevel, Known.Nile, Seeded with { Method = OptimizeMethod.IF2, Parameters = far });
+        OptimizeResult fit =
+            MaximumLikelihood.Run(Known.LocalLevel, Known.Nile, Seeded with { Method = OptimizeMethod.IF2, Parameters = far });
         double exact = KalmanLikelihood.TryFor(Known.LocalLevel)!.Of(fit.Problem with { Parameters = fit.Record.Point });
         Assert.InRange(exact, Known.NileLogLikelihood - 0.1, Known.NileLogLikelihood + 1e-4);
         Assert.Equal(exact, fit.LogLikelihood, 4 * fit.StandardError!.Value);
@@ -36,7 +37,8 @@ public class MaximumLikelihoodTests
         double[] u = [.. Enumerable.Range(0, 30).Select(_ => Normal.Sample(random, 0, 1))], x = new double[30];
         for (int t = 0; t < 30; t++) x[t] = t == 0 ? 12 : Normal.Sample(random, 0.8 * x[t - 1] - 3 * u[t], 1);
         SmcData data = SmcData.FromColumns(("u", u), ("y", [.. x.Select(state => Normal.Sample(random, state, 2))]));
-        OptimizeResult exact = MaximumLikelihood.Run(model, data, Seeded), fit = MaximumLikelihood.Run(model, data, Seeded with { Method = OptimizeMethod.IF2, Particles = 1000 });
+        OptimizeResult exact = MaximumLikelihood.Run(model, data, Seeded), fit =
+            MaximumLikelihood.Run(model, data, Seeded with { Method = OptimizeMethod.IF2, Particles = 1000 });
         Assert.All(exact.GetEstimates(), row => Assert.Equal(row.Mean, fit.Parameters[row.Variable], 0.35 * row.StdDev));
     }
 
@@ -47,28 +49,42 @@ public class MaximumLikelihoodTests
         SmcData data = SmcData.FromColumns(("day", [.. Enumerable.Range(1, 14).Select(day => (double)day)]), ("B", Outbreak(new Random(3))));
         var wrong = new Dictionary<string, double> { ["contact"] = 2, ["onset"] = 0.7, ["recovery"] = 0.8, ["reported"] = 0.7 };
         OptimizeResult fit = MaximumLikelihood.Run(
-            flu, data, Seeded with { TimeColumn = "day", StartTime = 0, StepSize = 0.25, Parameters = wrong, Starts = 2, Particles = 1000, Iterations = 60 });
-        FilterResult truth = ParticleFilter.Run(flu, data, new() { TimeColumn = "day", StartTime = 0, StepSize = 0.25, Particles = 50_000, Seed = 1 });
+            flu, data, Seeded with
+            {
+                TimeColumn = "day",
+                StartTime = 0,
+                StepSize = 0.25,
+                Parameters = wrong,
+                Starts = 2,
+                Particles =
+                1000,
+                Iterations = 60
+            });
+        FilterResult truth =
+            ParticleFilter.Run(flu, data, new() { TimeColumn = "day", StartTime = 0, StepSize = 0.25, Particles = 50_000, Seed = 1 });
         Assert.True(fit.LogLikelihood + 2 * (fit.StandardError + truth.StandardError) >= truth.LogLikelihood, $"{fit}, but {truth}");
     }
 
     [Fact]
     public void AStaticModelHasTheTextbookEstimatesAndErrors()
     {
-        OptimizeResult fit = MaximumLikelihood.Run(SmcModel.Parse("param m = 0; param s = 1; observe { flow ~ normal(m, s) }"), Known.Nile, Seeded);
+        OptimizeResult fit =
+            MaximumLikelihood.Run(SmcModel.Parse("param m = 0; param s = 1; observe { flow ~ normal(m, s) }"), Known.Nile, Seeded);
         double[] flows = Known.Nile.GetColumn("flow");
         double spread = Math.Sqrt(MonteCarlo.Variance(flows) * 0.99);
         IReadOnlyList<Estimate> rows = fit.GetEstimates(new() { Variables = ["m", "s"], Expressions = ["log(s)"] });
         Assert.Equal("Direct", fit.Method);
         Assert.Equal([flows.Average(), spread, Math.Log(spread)], rows.Select(row => row.Mean), (a, b) => Math.Abs(a / b - 1) < 1e-6);
-        Assert.Equal([spread / 10, spread / Math.Sqrt(200), 1 / Math.Sqrt(200)], rows.Select(row => row.StdDev), (a, b) => Math.Abs(a / b - 1) < 1e-4);
+        Assert.Equal([spread / 10, spread / Math.Sqrt(200), 1 / Math.Sqrt(200)], rows.Select(row => row.StdDev), (a, b) =>
+            Math.Abs(a / b - 1) < 1e-4);
     }
 
     [Fact]
     public void HonoursFixedValuesAndBounds()
     {
         OptimizeResult fit = MaximumLikelihood.Run(
-            Known.LocalLevel, Known.Nile, Seeded with { Fixed = ["sdNoise"], Bounds = new Dictionary<string, double[]> { ["sdLevel"] = [38.33, 90] } });
+            Known.LocalLevel, Known.Nile,
+                Seeded with { Fixed = ["sdNoise"], Bounds = new Dictionary<string, double[]> { ["sdLevel"] = [38.33, 90] } });
         Assert.Equal(122.88, fit.Parameters["sdNoise"]);
         Assert.Equal(38.33, fit.Parameters["sdLevel"], 0.01);
         Assert.Contains("no clear peak in sdLevel", Assert.Single(fit.Warnings), StringComparison.Ordinal);
@@ -78,12 +94,14 @@ public class MaximumLikelihoodTests
     [InlineData("param a = 1; param b = 1; observe { y ~ normal(a + b, 1) }", "no clear peak in a, b")]
     [InlineData("param a = 0 ~ normal(0, 9); observe { y ~ normal(5 * cos(a) - 0.1 * abs(a), 1) }", "starts disagree")]
     public void Warns(string model, string expected) => Assert.Contains(
-        expected, MaximumLikelihood.Run(SmcModel.Parse(model), SmcData.FromValues([6, 7]), Seeded with { Starts = 8 }).Verdict.ToString(), StringComparison.Ordinal);
+        expected, MaximumLikelihood.Run(SmcModel.Parse(model), SmcData.FromValues([6, 7]), Seeded with { Starts = 8 }).Verdict.ToString(),
+            StringComparison.Ordinal);
 
     [Fact]
     public void SurvivesAnInvalidRegionBesideTheMaximum()
     {
-        OptimizeResult fit = MaximumLikelihood.Run(SmcModel.Parse("param a = 9; observe { y ~ normal(0, a - 5) }"), SmcData.FromValues([0.01, -0.01]), Seeded);
+        OptimizeResult fit = MaximumLikelihood.Run(
+            SmcModel.Parse("param a = 9; observe { y ~ normal(0, a - 5) }"), SmcData.FromValues([0.01, -0.01]), Seeded);
         Assert.Equal(5.01, fit.Parameters["a"], 1e-6);
     }
 
@@ -97,7 +115,8 @@ public class MaximumLikelihoodTests
     [InlineData("poisson(3 * k + 1e-6)", "above 0")]
     [InlineData("poisson(3 + k)", "over all values")]
     public void ARangeFollowsFromAParametersUse(string law, string expected) => Assert.Equal(
-        $"Searched k {expected}.", MaximumLikelihood.Run(SmcModel.Parse($"param k = 0.5; observe {{ y ~ {law} }}"), SmcData.FromValues([1, 2]), Seeded).Notes[0]);
+        $"Searched k {expected}.", MaximumLikelihood.Run(
+            SmcModel.Parse($"param k = 0.5; observe {{ y ~ {law} }}"), SmcData.FromValues([1, 2]), Seeded).Notes[0]);
 
     [Theory]
     [InlineData(OptimizeMethod.IF2)]
@@ -105,7 +124,8 @@ public class MaximumLikelihoodTests
     public void ThreadsChangeNoBits(OptimizeMethod method)
     {
         OptimizeOptions options = Seeded with { Method = method, Iterations = 5, Particles = 200, Starts = 3 };
-        string Fingerprint(int threads) => MaximumLikelihood.Run(Known.LocalLevel, Known.Nile, options with { ThreadCount = threads }).Fingerprint;
+        string Fingerprint(int threads) =>
+            MaximumLikelihood.Run(Known.LocalLevel, Known.Nile, options with { ThreadCount = threads }).Fingerprint;
         Assert.Equal(Fingerprint(1), Fingerprint(2));
     }
 
@@ -115,7 +135,8 @@ public class MaximumLikelihoodTests
     [InlineData("param s = 1; initial { x ~ normal(0, s) } observe { y ~ poisson(exp(x)) }", OptimizeMethod.Kalman, "poisson, not normal")]
     public void RefusesWithTheCause(string model, OptimizeMethod method, string expected) => Assert.Contains(
         expected,
-        Assert.Throws<SmcException>(() => MaximumLikelihood.Run(SmcModel.Parse(model), SmcData.FromValues([5]), Seeded with { Method = method })).Message,
+        Assert.Throws<SmcException>(() =>
+            MaximumLikelihood.Run(SmcModel.Parse(model), SmcData.FromValues([5]), Seeded with { Method = method })).Message,
         StringComparison.Ordinal);
 
     // The flu model at its defaults, in steps of a quarter of a day, simulated apart from the engine.

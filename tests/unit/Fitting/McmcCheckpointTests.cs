@@ -32,7 +32,8 @@ public sealed class McmcCheckpointTests : IDisposable
         }
         Assert.True(stops > 0);
         Assert.Null(((McmcOptions)result.Options).Checkpoint);
-        Assert.Equal(ParticleMcmc.Run(Known.LocalLevel, Flows, options with { Checkpoint = null, Seed = result.Seed, ThreadCount = 2 }).Fingerprint, result.Fingerprint);
+        Assert.Equal(ParticleMcmc.Run(Known.LocalLevel, Flows, options with { Checkpoint = null, Seed = result.Seed, ThreadCount = 2 })
+            .Fingerprint, result.Fingerprint);
         Assert.Single(folder.GetFiles());
     }
 
@@ -40,10 +41,12 @@ public sealed class McmcCheckpointTests : IDisposable
     public void ACheckpointOfAnotherRunIsRefusedAndKept()
     {
         ParticleMcmc.Run(Known.LocalLevel, Flows, Options with { Seed = 1 });
-        AssertRefused("another model", SmcModel.Parse(Known.LocalLevel.Source!.Replace("500", "400", StringComparison.Ordinal)), Flows, Options);
+        AssertRefused(
+            "another model", SmcModel.Parse(Known.LocalLevel.Source!.Replace("500", "400", StringComparison.Ordinal)), Flows, Options);
         AssertRefused("other data", Known.LocalLevel, Known.Nile, Options);
         AssertRefused("Seed is 1", Known.LocalLevel, Flows, Options with { Seed = 2 });
-        McmcOptions[] others = [Options with { Iterations = 51 }, Options with { Replicate = 1 }, Options with { Fixed = ["sdLevel"] }, Options with { Particles = null }];
+        McmcOptions[] others = [Options with { Iterations = 51 }, Options with { Replicate = 1 }, Options with { Fixed = ["sdLevel"] },
+            Options with { Particles = null }];
         Assert.All(others, options => AssertRefused("other settings", Known.LocalLevel, Flows, options));
     }
 
@@ -69,11 +72,14 @@ public sealed class McmcCheckpointTests : IDisposable
     private void AssertRefused(string expected, SmcModel model, SmcData data, McmcOptions options)
     {
         byte[] before = File.ReadAllBytes(FilePath);
-        Assert.Contains(expected, Assert.Throws<SmcException>(() => ParticleMcmc.Run(model, data, options)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            expected, Assert.Throws<SmcException>(() => ParticleMcmc.Run(model, data, options)).Message, StringComparison.Ordinal);
         Assert.Equal(before, File.ReadAllBytes(FilePath));
     }
 
-    /// <summary>Cancels a moment after the chains first report, which is usually in the middle of a filter; later runs are left alone.</summary>
+    /// <summary>
+    /// Cancels a moment after the chains first report, which is usually in the middle of a filter; later runs are left alone.
+    /// </summary>
     private sealed class StopWhenSampling(CancellationTokenSource stop, int earlierStops) : IProgress<SmcProgress>
     {
         public void Report(SmcProgress value)

@@ -21,7 +21,8 @@ public class ParticleMcmcTests
     public void IsExactWithAFewParticlesAndASkewedPrior()
     {
         // Marginally y is Poisson with mean r / 2, so the posterior is gamma(1.5 + 3, 1 + 3 / 2). Many filters die out.
-        SmcModel model = SmcModel.Parse("param r = 2 ~ gamma(1.5, 1); initial { n ~ poisson(r) } step { n ~ poisson(r) } observe { y ~ binomial(n, 0.5) }");
+        SmcModel model = SmcModel.Parse(
+            "param r = 2 ~ gamma(1.5, 1); initial { n ~ poisson(r) } step { n ~ poisson(r) } observe { y ~ binomial(n, 0.5) }");
         McmcResult result = ParticleMcmc.Run(model, SmcData.FromValues([1, 0, 2]), new() { Particles = 4, Iterations = 10_000, Seed = 1 });
         AssertPosterior(4.5 / 2.5, Math.Sqrt(4.5) / 2.5, result.GetEstimates()[0]);
     }
@@ -35,7 +36,8 @@ public class ParticleMcmcTests
         var options = new McmcOptions { Method = method, Particles = 16, Fixed = ["sdLevel"], Seed = 1 };
         double[] grid = [.. Enumerable.Range(0, 300).Select(cell => cell + 0.5)];
         double[] exact = [.. grid.Select(noise =>
-            KalmanFilter.Run(Known.LocalLevel, flows, new() { Parameters = new Dictionary<string, double> { ["sdNoise"] = noise } }).LogLikelihood)];
+            KalmanFilter.Run(Known.LocalLevel, flows, new() { Parameters = new Dictionary<string, double> { ["sdNoise"] = noise } })
+                .LogLikelihood)];
         (double mean, double stdDev) = WeightedSample.Moments(grid, Weights.FromLog(exact).Normalised());
         AssertPosterior(mean, stdDev, ParticleMcmc.Run(Known.LocalLevel, flows, options).GetEstimates()[0]);
     }
@@ -76,7 +78,8 @@ public class ParticleMcmcTests
     [Fact]
     public void PoolsTheChainsOfSeveralRuns()
     {
-        McmcResult[] runs = [.. Enumerable.Range(0, 2).Select(replicate => ParticleMcmc.Run(Known.LocalLevel, Known.Nile, Short with { Replicate = replicate }))];
+        McmcResult[] runs = [.. Enumerable.Range(0, 2)
+            .Select(replicate => ParticleMcmc.Run(Known.LocalLevel, Known.Nile, Short with { Replicate = replicate }))];
         var pooled = (McmcResult)McmcOutcome.Pool(runs[0].Problem, [runs[0].Record, runs[1].Record]).ToResult(runs[0].Run);
         SmcData draws = pooled.GetDraws();
         Assert.Equal(runs.SelectMany(run => run.GetDraws().GetColumn("sdLevel")), draws.GetColumn("sdLevel"));
@@ -112,13 +115,15 @@ public class ParticleMcmcTests
     [InlineData("param s = 3 ~ uniform(0, 2); initial { x ~ normal(0, s) } observe { y ~ normal(x, 1) }", "outside its range")]
     [InlineData("param k = 1 ~ categorical(0, 1); initial { x ~ normal(0, k) } observe { y ~ normal(x, 1) }", "zero prior density")]
     public void RefusesWithTheCause(string model, string expected) => Assert.Contains(
-        expected, Assert.Throws<SmcException>(() => ParticleMcmc.Run(SmcModel.Parse(model), SmcData.FromValues([5]), Short)).Message, StringComparison.Ordinal);
+        expected, Assert.Throws<SmcException>(() => ParticleMcmc.Run(SmcModel.Parse(model), SmcData.FromValues([5]), Short)).Message,
+            StringComparison.Ordinal);
 
     [Theory]
     [InlineData(FilterMethod.Twisted)]
     [InlineData(FilterMethod.Block)]
     public void RefusesAFilterThatWouldGiveAnotherPosterior(FilterMethod method) => Assert.Equal(
-        SmcErrorKind.Unsupported, Assert.Throws<SmcException>(() => ParticleMcmc.Run(Known.LocalLevel, Known.Nile, Short with { Method = method })).Kind);
+        SmcErrorKind.Unsupported,
+            Assert.Throws<SmcException>(() => ParticleMcmc.Run(Known.LocalLevel, Known.Nile, Short with { Method = method })).Kind);
 
     private static void AssertPosterior(double mean, double stdDev, Estimate found)
     {

@@ -29,10 +29,13 @@ public class SmcSamplerTests
     {
         SmcData counts = SmcData.FromValues([3, 0, 7]);
         SamplerResult[] runs = [.. Enumerable.Range(0, 40).Select(seed =>
-            Run("param r ~ gamma(0.5, 0.01); observe { y ~ poisson(r) }", counts, new() { Method = method, Particles = 250, Seed = seed, ThreadCount = 1 }))];
-        double exact = 0.5 * Math.Log(0.01) - SpecialFunctions.GammaLn(0.5) + SpecialFunctions.GammaLn(10.5) - 10.5 * Math.Log(3.01) - Math.Log(6.0 * 5040);
+            Run("param r ~ gamma(0.5, 0.01); observe { y ~ poisson(r) }", counts,
+                new() { Method = method, Particles = 250, Seed = seed, ThreadCount = 1 }))];
+        double exact = 0.5 * Math.Log(0.01) - SpecialFunctions.GammaLn(0.5)
+            + SpecialFunctions.GammaLn(10.5) - 10.5 * Math.Log(3.01) - Math.Log(6.0 * 5040);
         MonteCarlo.AssertUnbiased(exact, runs.Select(run => run.LogEvidence), 0.02);
-        Assert.InRange(MonteCarlo.Variance([.. runs.Select(run => run.LogEvidence)]) / runs.Average(run => Math.Pow(run.StandardError!.Value, 2)), 0.5, 2);
+        Assert.InRange(MonteCarlo.Variance([.. runs.Select(run => run.LogEvidence)]) / runs.Average(run =>
+            Math.Pow(run.StandardError!.Value, 2)), 0.5, 2);
     }
 
     [Theory]
@@ -40,7 +43,8 @@ public class SmcSamplerTests
     public void WeighsUnequalModes(SamplerMethod method)
     {
         // The modes are at +/- 3, and the prior favours the upper by exp(2 * 3 * 1 / 4).
-        SamplerResult result = Run("param a ~ normal(1, 2); observe { y ~ normal(abs(a), 0.01) }", SmcData.FromValues([3]), new() { Method = method });
+        SamplerResult result =
+            Run("param a ~ normal(1, 2); observe { y ~ normal(abs(a), 0.01) }", SmcData.FromValues([3]), new() { Method = method });
         double spread = Math.Sqrt(4 + 1e-4), upper = Normal.PDF(1, spread, 3), lower = Normal.PDF(1, spread, -3);
         AssertEvidence(Math.Log(upper + lower), result);
         Estimate mass = result.GetEstimates(new() { Expressions = ["a > 0"] })[0];
@@ -52,7 +56,8 @@ public class SmcSamplerTests
     [MemberData(nameof(Methods))]
     public void FinishesOnALikelihoodAMillionTimesSharperThanItsPrior(SamplerMethod method)
     {
-        SamplerResult result = Run("param a ~ normal(0, 1); observe { y ~ normal(a, 1e-6) }", SmcData.FromValues([0.7]), new() { Method = method, Particles = method == SamplerMethod.Tempering ? null : 300 });
+        SamplerResult result = Run("param a ~ normal(0, 1); observe { y ~ normal(a, 1e-6) }", SmcData.FromValues([0.7]),
+            new() { Method = method, Particles = method == SamplerMethod.Tempering ? null : 300 });
         AssertEvidence(Normal.PDFLn(0, 1, 0.7), result);
         AssertPosterior(0.7, 1e-6, result, "a");
     }
@@ -60,7 +65,8 @@ public class SmcSamplerTests
     [Fact]
     public void FollowsARidgeWhoseCovarianceIsAllButSingular()
     {
-        SamplerResult result = Run("param a ~ normal(0, 1); param b ~ normal(0, 1); observe { y ~ normal(a + b, 1e-7) }", SmcData.FromValues([1]));
+        SamplerResult result =
+            Run("param a ~ normal(0, 1); param b ~ normal(0, 1); observe { y ~ normal(a + b, 1e-7) }", SmcData.FromValues([1]));
         AssertEvidence(Normal.PDFLn(0, Math.Sqrt(2), 1), result);
         AssertPosterior(0.5, Math.Sqrt(0.5), result, "a");
     }
@@ -70,7 +76,8 @@ public class SmcSamplerTests
     public void FindsALikelihoodThatIsZeroOverMostOfThePrior(SamplerMethod method)
     {
         SamplerResult result = Run(
-            "param a ~ uniform(0, 1000); observe { y ~ uniform(a - 0.5, a + 0.5) }", SmcData.FromValues([400, 400.9]), new() { Method = method, Particles = 1000 });
+            "param a ~ uniform(0, 1000); observe { y ~ uniform(a - 0.5, a + 0.5) }", SmcData.FromValues([400, 400.9]),
+                new() { Method = method, Particles = 1000 });
         AssertEvidence(Math.Log(1e-4), result);
         AssertPosterior(400.45, 0.1 / Math.Sqrt(12), result, "a");
     }
@@ -91,12 +98,14 @@ public class SmcSamplerTests
     {
         var random = new Random(rows);
         double[] x = [.. Enumerable.Range(0, rows).Select(row => row % 5 == 1 ? double.NaN : Normal.Sample(random, 0, 1))];
-        double[] y = [.. x.Select((input, row) => row % 7 == 2 ? double.NaN : 0.01 * row + (double.IsNaN(input) ? 9 : 2 * input) + Normal.Sample(random, 0, 1))];
+        double[] y = [.. x.Select((input, row) =>
+            row % 7 == 2 ? double.NaN : 0.01 * row + (double.IsNaN(input) ? 9 : 2 * input) + Normal.Sample(random, 0, 1))];
         (double mean, double variance, double logEvidence) = (0, 9, 0);
         foreach (int row in Enumerable.Range(0, rows).Where(row => !double.IsNaN(x[row] + y[row])))
         {
             double total = x[row] * x[row] * variance + 1, surprise = y[row] - 0.01 * row - mean * x[row];
-            (mean, variance, logEvidence) = (mean + variance * x[row] * surprise / total, variance / total, logEvidence + Normal.PDFLn(0, Math.Sqrt(total), surprise));
+            (mean, variance, logEvidence) = (mean + variance * x[row] * surprise / total, variance / total,
+                logEvidence + Normal.PDFLn(0, Math.Sqrt(total), surprise));
         }
         SamplerResult result = Run(
             "param trend = 5; param b ~ normal(0, 3); input x; observe { y ~ normal(b * x + trend * t, 1) }",
@@ -120,13 +129,15 @@ public class SmcSamplerTests
     [MemberData(nameof(Methods))]
     public void APriorWhoseDrawsUnderflowKeepsItsEvidence(SamplerMethod method)
     {
-        SamplerResult result = Run("param r ~ gamma(0.001, 0.001); observe { y ~ poisson(r) }", SmcData.FromValues([2]), new() { Method = method, Particles = 1000 });
+        SamplerResult result = Run("param r ~ gamma(0.001, 0.001); observe { y ~ poisson(r) }", SmcData.FromValues([2]),
+            new() { Method = method, Particles = 1000 });
         AssertEvidence(0.001 * Math.Log(0.001) + Math.Log(0.001 * 1.001 / 2) - 2.001 * Math.Log(1.001), result);
     }
 
     [Fact]
     public void WarnsOfAPosteriorThatUnderflows() => Assert.Contains(
-        "closer to an end", Run("param r ~ gamma(0.001, 0.001); observe { y ~ poisson(r) }", SmcData.FromValues([0])).Warnings[0], StringComparison.Ordinal);
+        "closer to an end", Run("param r ~ gamma(0.001, 0.001); observe { y ~ poisson(r) }", SmcData.FromValues([0])).Warnings[0],
+            StringComparison.Ordinal);
 
     [Fact]
     public void SamplesADiscretePrior()
@@ -142,7 +153,8 @@ public class SmcSamplerTests
     [MemberData(nameof(Methods))]
     public void ThreadsChangeNoBits(SamplerMethod method)
     {
-        string Fingerprint(int threads) => Run(StaticNile, Known.Nile, new() { Method = method, Particles = 150, ThreadCount = threads }).Fingerprint;
+        string Fingerprint(int threads) =>
+            Run(StaticNile, Known.Nile, new() { Method = method, Particles = 150, ThreadCount = threads }).Fingerprint;
         Assert.Equal(Fingerprint(1), Fingerprint(3));
     }
 
@@ -150,7 +162,8 @@ public class SmcSamplerTests
     [MemberData(nameof(Methods))]
     public void ImpossibleDataGiveMinusInfinityAndTheRow(SamplerMethod method)
     {
-        SamplerResult result = Run("param r ~ gamma(2, 1); observe { y ~ poisson(r) }", SmcData.FromValues([1, -4]), new() { Method = method, Particles = 50 });
+        SamplerResult result = Run(
+            "param r ~ gamma(2, 1); observe { y ~ poisson(r) }", SmcData.FromValues([1, -4]), new() { Method = method, Particles = 50 });
         Assert.Equal(double.NegativeInfinity, result.LogEvidence);
         Assert.Contains("step 1 (y = -4)", result.Warnings[0], StringComparison.Ordinal);
         Assert.Throws<SmcException>(() => result.GetEstimates());
@@ -159,7 +172,8 @@ public class SmcSamplerTests
     [Fact]
     public void InvalidValuesAreCountedWithTheirLine()
     {
-        SamplerResult result = Run("param s ~ normal(1, 1)\nobserve { y ~ normal(0, s) }", SmcData.FromValues([1, -1]), new() { Particles = 2000 });
+        SamplerResult result =
+            Run("param s ~ normal(1, 1)\nobserve { y ~ normal(0, s) }", SmcData.FromValues([1, -1]), new() { Particles = 2000 });
         Assert.Contains("line 2", Assert.Single(result.Warnings), StringComparison.Ordinal);
         Assert.All(result.GetDraws().GetColumn("s"), value => Assert.True(value > 0));
     }
@@ -170,7 +184,8 @@ public class SmcSamplerTests
         SamplerResult result = Run(StaticNile, Known.Nile, new() { Method = SamplerMethod.Annealing, Particles = 300 });
         SmcData draws = result.GetDraws(sampling: PathSampling.Weighted);
         Assert.Equal(["Chain", "Draw", "Weight", "LogLikelihood", "m", "s"], draws.ColumnNames);
-        Assert.Equal(result.Parameters["s"], draws.GetColumn("s").Zip(draws.GetColumn("Weight"), (value, weight) => value * weight).Sum(), 1e-9);
+        Assert.Equal(
+            result.Parameters["s"], draws.GetColumn("s").Zip(draws.GetColumn("Weight"), (value, weight) => value * weight).Sum(), 1e-9);
         Assert.Equal(7, result.GetDraws(7).RowCount);
     }
 
@@ -180,7 +195,8 @@ public class SmcSamplerTests
     [InlineData("param mean ~ normal(0, 1); observe { flow ~ normal(mean, 1) }", "maen", "'mean'")]
     [InlineData("param a ~ normal(0, 1); observe { flow ~ normal(a, 1) }", "a", "nothing to fit")]
     public void RefusesWithTheCure(string model, string? held, string expected) => Assert.Contains(
-        expected, Assert.Throws<SmcException>(() => Run(model, Known.Nile, new() { Fixed = held is null ? [] : [held] })).Message, StringComparison.Ordinal);
+        expected, Assert.Throws<SmcException>(() => Run(model, Known.Nile, new() { Fixed = held is null ? [] : [held] })).Message,
+            StringComparison.Ordinal);
 
     private static SamplerResult Run(string model, SmcData? data, SamplerOptions? options = null) =>
         SmcSampler.Run(SmcModel.Parse(model), data, (options ?? new()) with { Seed = options?.Seed ?? 1 });
