@@ -40,6 +40,11 @@ Describe 'Submit-SmcJob' {
         (Get-ChildItem (Join-Path $folder 'results')).Extension | Should -Be '.smcr', '.smcr'
     }
 
+    It 'samples a model that reads no data, and pools its draws' {
+        $job = Submit-SmcJob -Path $folder -Command Invoke-SmcSampler -Model 'param m ~ normal(0, 1); observe { factor -m^2 }' -Replicate 0..1 -Seed 1 -Local
+        ($job | Receive-SmcJob | Merge-SmcResult | Get-SmcPath -Count 10).Chain | Select-Object -Unique | Should -Be 0, 1
+    }
+
     It "sweeps every combination of the model's and the command's parameters" {
         $results = Submit-SmcJob -Path $folder @nile -Sweep @{ sdLevel = 20, 40; Particles = 100, 200 } -Parameter @{ sdNoise = 99 } -Local | Receive-SmcJob
         $results.ForEach{ "$($_.Particles) $($_.Parameters.sdLevel) $($_.Parameters.sdNoise)" } | Should -Be '100 20 99', '100 40 99', '200 20 99', '200 40 99'

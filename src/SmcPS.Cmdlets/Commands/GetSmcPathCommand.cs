@@ -39,7 +39,7 @@ public sealed class GetSmcPathCommand : ResultCmdlet
     {
         if (Seed is not null && Result is not KalmanResult)
             throw SmcException.Argument($"Seed is for a Kalman result. The paths of a {Result.Method} run follow from its own seed.");
-        SmcData paths = Result switch
+        SmcData paths = ((Result as MergedResult)?.Fit ?? Result) switch
         {
             KalmanResult exact => exact.Paths(Count ?? DefaultCount, Seed ?? 0, Control),
             PosteriorResult posterior => posterior.GetDraws(Count, Sampling),

@@ -56,7 +56,7 @@ internal sealed class JobPlanner(string commandName, SmcModel model, SmcData? da
             TimeColumn = shared.TimeColumn,
             StartTime = own.StartTime ?? shared.StartTime,
             StepSize = own.StepSize ?? shared.StepSize,
-            Steps = own.Steps ?? shared.Steps,
+            Steps = own.Steps ?? shared.Steps ?? (own is FitOptions && FitOptions.NeedsNoData(model, data) ? 0 : null),
         };
     }
 

@@ -29,8 +29,8 @@ public sealed class MergedResult : SmcResult
             Elapsed = run.Elapsed / outcome.Parts.Length,
         }))];
 
-    /// <inheritdoc/>
-    public override string Method => Results[0].Method;
+    /// <summary>The runs' method, such as "Bootstrap (merged)".</summary>
+    public override string Method => $"{Results[0].Method} (merged)";
 
     /// <summary>The runs, by seed and replicate. Each has the mean time.</summary>
     public IReadOnlyList<SmcResult> Results { get; }
@@ -72,7 +72,7 @@ public sealed class MergedResult : SmcResult
 
     /// <inheritdoc cref="PosteriorResult.GetDraws"/>
     public SmcData GetDraws(int? count = null, PathSampling sampling = PathSampling.Resampled) => (Fit as PosteriorResult)?.GetDraws(count, sampling)
-        ?? throw SmcException.Unsupported($"Only samplers and Markov chains have draws of the parameters, and these runs are of {Method}.");
+        ?? throw SmcException.Unsupported($"Only samplers and Markov chains have draws of the parameters, and these runs are of {Results[0].Method}.");
 
     internal override IReadOnlyList<Estimate> Estimates(EstimateQuery query, RunControl control) =>
         (Results is [{ } only] ? only : Fit)?.Estimates(query, control) ?? PooledEstimates.Of([.. Results.Cast<ParticleResult>()], query, control);
