@@ -13,7 +13,8 @@ internal static class ResultInput
             FileSystemInfo file => [ResultFile.Load(file.FullName, cancellation)],
             PathInfo resolved => [ResultFile.Load(resolved.ProviderPath, cancellation)],
             string { Length: > 0 } path => Expand(cmdlet, path).Select(file => ResultFile.Load(file, cancellation)),
-            _ => throw SmcException.Argument($"Give a result, or the path of a saved one, and not {(value is null or "" ? "nothing" : $"a {value.GetType().Name}")}."),
+            _ => throw SmcException.Argument(
+                $"Give a result, or the path of a saved one, and not {(value is null or "" ? "nothing" : $"a {value.GetType().Name}")}."),
         });
 
     private static string[] Expand(PSCmdlet cmdlet, string path)

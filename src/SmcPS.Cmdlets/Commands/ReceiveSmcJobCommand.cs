@@ -61,13 +61,15 @@ public sealed class ReceiveSmcJobCommand : SmcCmdlet
             WriteObject(tasks, enumerateCollection: true);
             return;
         }
-        foreach (SmcJobTask task in tasks.Where(task => task.State == SmcTaskState.Finished)) WriteObject(ResultFile.Load(task.Path, Cancellation));
+        foreach (SmcJobTask task in tasks.Where(task => task.State == SmcTaskState.Finished))
+            WriteObject(ResultFile.Load(task.Path, Cancellation));
         if (Array.FindAll(tasks, task => task.IsActive) is [_, ..] active)
             WriteWarning($"{Describe(active, tasks.Length)} are still queued or running, so their results are left out. -Wait waits for them.");
         if (Array.FindAll(tasks, task => task.NeedsRunning) is [_, ..] lost) ReportLost(folder, lost, tasks.Length);
     }
 
-    private static string Describe(SmcJobTask[] tasks, int total) => $"{tasks.Length} of {total} tasks ({SlurmClient.Ranges(tasks.Select(task => task.Task), ", ")})";
+    private static string Describe(SmcJobTask[] tasks, int total) =>
+        $"{tasks.Length} of {total} tasks ({SlurmClient.Ranges(tasks.Select(task => task.Task), ", ")})";
 
     private SmcJobTask[] Await(JobFolder folder, JobSurvey survey)
     {

@@ -105,7 +105,8 @@ public sealed class SubmitSmcJobCommand : JobCmdlet
     private Hashtable Arguments()
     {
         var arguments = new Hashtable(StringComparer.OrdinalIgnoreCase);
-        foreach (object key in Argument?.Keys ?? Array.Empty<object>()) arguments[Convert.ToString(key, CultureInfo.InvariantCulture)!] = Argument![key];
+        foreach (object key in Argument?.Keys ?? Array.Empty<object>())
+            arguments[Convert.ToString(key, CultureInfo.InvariantCulture)!] = Argument![key];
         foreach (string name in new[] { nameof(Seed), nameof(Particles) }.Where(IsBound))
         {
             if (arguments.ContainsKey(name)) throw SmcException.Argument($"{name} is given twice: as -{name}, and in Argument.");

@@ -75,7 +75,8 @@ public abstract class JobCmdlet : ModelCmdlet
         var survey = new JobSurvey(Folder, job, Cancellation);
         int[] tasks = Waiting(survey);
         string listed = $"task(s) {SlurmClient.Ranges(tasks, ", ")} of {job.Definition.Command}";
-        if (tasks.Length > 0 && !ShouldProcess(Folder.Path, slurm is null ? $"Run {listed} on this machine" : $"Submit {listed} with {slurm}")) return;
+        string action = slurm is null ? $"Run {listed} on this machine" : $"Submit {listed} with {slurm}";
+        if (tasks.Length > 0 && !ShouldProcess(Folder.Path, action)) return;
         if (tasks.Length == 0) WriteVerbose("Every task is finished, queued or running.");
         WriteObject(tasks.Length == 0 ? new SmcJob(Folder.Path, job.Definition, [], []) : Launch(job, survey, slurm));
     }
@@ -100,7 +101,8 @@ public abstract class JobCmdlet : ModelCmdlet
         if (Local && Slurm) throw SmcException.Argument($"Give -Local or -Slurm, and not both.");
         if (Local || SlurmClient.IsInstalled) return !Local;
         if (Slurm || (Partition ?? Account ?? Time ?? Memory ?? PowerShellPath) is not null || SbatchArgument.Length > 0 || File.Exists(Folder.HistoryPath))
-            throw SavedFile.Unavailable("The job asks for Slurm, but sbatch is not on PATH. Submit it on the cluster, or add -Local to run it on this machine.");
+            throw SavedFile.Unavailable(
+                "The job asks for Slurm, but sbatch is not on PATH. Submit it on the cluster, or add -Local to run it on this machine.");
         WriteWarning("There is no sbatch on PATH, so the job runs on this machine's cores. -Local chooses that without a warning.");
         return false;
     }

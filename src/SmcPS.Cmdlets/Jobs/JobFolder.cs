@@ -83,7 +83,8 @@ internal sealed class JobFolder(string path)
             }
             catch (IOException error)
             {
-                if (attempt == LockAttempts) throw SavedFile.Unavailable($"Another process is submitting or running the job in '{Path}'. Wait for it.", error);
+                if (attempt == LockAttempts)
+                    throw SavedFile.Unavailable($"Another process is submitting or running the job in '{Path}'. Wait for it.", error);
                 // A reader of the job's state holds the file for an instant.
                 Thread.Sleep(50);
             }

@@ -16,20 +16,24 @@ internal sealed class JobPlanner(string commandName, SmcModel model, SmcData? da
     ];
 
     private readonly CmdletInfo command = Commands.Find(known => known.Name.Equals(commandName, StringComparison.OrdinalIgnoreCase))
-        ?? throw SmcException.Argument($"Command must be one of {string.Join(", ", Commands.Select(known => known.Name))}, and is '{commandName}'.");
+        ?? throw SmcException.Argument(
+            $"Command must be one of {string.Join(", ", Commands.Select(known => known.Name))}, and is '{commandName}'.");
 
     public static List<CmdletInfo> Commands { get; } = [.. typeof(StochasticCmdlet).Assembly.GetExportedTypes()
         .Where(type => type.IsSubclassOf(typeof(StochasticCmdlet)))
-        .SelectMany(type => type.GetCustomAttributes(false).OfType<CmdletAttribute>().Select(name => new CmdletInfo($"{name.VerbName}-{name.NounName}", type)))];
+        .SelectMany(type => type.GetCustomAttributes(false).OfType<CmdletAttribute>()
+            .Select(name => new CmdletInfo($"{name.VerbName}-{name.NounName}", type)))];
 
     public Job Plan(Hashtable arguments, IDictionary[]? sweep, int[] replicates, long defaultSeed, CancellationToken cancellation)
     {
         if (model.Source is null)
-            throw SmcException.Unsupported($"A job's folder holds no code, so it cannot run a class or script blocks. Write the model in the model language.");
+            throw SmcException.Unsupported(
+                $"A job's folder holds no code, so it cannot run a class or script blocks. Write the model in the model language.");
         List<(string Name, object? Value)[]> values = Sweep.Points(sweep);
         Expect.Between((double)values.Count * replicates.Length, 1, JobDefinition.MostTasks, "The number of tasks");
         Expect.AtLeast(replicates.Min(), 0, nameof(StochasticCmdlet.Replicate));
-        if (replicates.Distinct().Count() < replicates.Length) throw SmcException.Argument($"Replicate has a number twice, which would repeat a run exactly.");
+        if (replicates.Distinct().Count() < replicates.Length)
+            throw SmcException.Argument($"Replicate has a number twice, which would repeat a run exactly.");
 
         JobPoint[] points = [.. values.Select(point => new JobPoint(Sweep.Label(point), Describe(arguments, point, defaultSeed, cancellation)))];
         SmcData? used = ProblemBinder.Bind(model, data, points[0].Options with { Columns = shared.Columns }).Data;
@@ -37,14 +41,16 @@ internal sealed class JobPlanner(string commandName, SmcModel model, SmcData? da
         return new(new(command.Name, SavedModel.Of(model), SavedColumn.Of(used), points, replicates));
     }
 
-    private StochasticOptions Describe(Hashtable arguments, (string Name, object? Value)[] point, long defaultSeed, CancellationToken cancellation)
+    private StochasticOptions Describe(
+        Hashtable arguments, (string Name, object? Value)[] point, long defaultSeed, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
         var call = new Hashtable(arguments, StringComparer.OrdinalIgnoreCase);
         var parameters = new Dictionary<string, double>(shared.Parameters ?? new Dictionary<string, double>());
         foreach ((string name, object? value) in point)
         {
-            if (model.Parameters.ContainsKey(name) || model.Structure!.Constants.ContainsKey(name)) parameters[name] = ScalarInput.ToNumber(value, $"Sweep's '{name}'");
+            if (model.Parameters.ContainsKey(name) || model.Structure!.Constants.ContainsKey(name))
+                parameters[name] = ScalarInput.ToNumber(value, $"Sweep's '{name}'");
             else call[name] = value;
         }
         CheckNames(call);
@@ -68,9 +74,11 @@ internal sealed class JobPlanner(string commandName, SmcModel model, SmcData? da
             if (OfTheWholeJob.Contains(name, StringComparer.OrdinalIgnoreCase))
                 throw SmcException.Argument($"'{name}' cannot be in Argument or Sweep. Give it to Submit-SmcJob as -{name}.");
             if (name.Equals(nameof(McmcOptions.Checkpoint), StringComparison.OrdinalIgnoreCase))
-                throw SmcException.Argument($"Leave out Checkpoint: each task keeps its own in the job's folder, and resumes from it when resubmitted.");
+                throw SmcException.Argument(
+                    $"Leave out Checkpoint: each task keeps its own in the job's folder, and resumes from it when resubmitted.");
             if (!known.Contains(name, StringComparer.OrdinalIgnoreCase))
-                throw SmcException.Argument($"{command.Name} has no parameter '{name}'.{Suggestion.For(name, known.Concat(model.Parameters.Keys))}");
+                throw SmcException.Argument(
+                    $"{command.Name} has no parameter '{name}'.{Suggestion.For(name, known.Concat(model.Parameters.Keys))}");
         }
         // Left to PowerShell, this would be asked for again at every point.
         if (command.ParameterSets is [{ } set] && set.Parameters.FirstOrDefault(wanted => wanted.IsMandatory && !call.ContainsKey(wanted.Name)) is { } missing)

@@ -21,7 +21,9 @@ internal sealed class JobSurvey(JobFolder folder, Job job, CancellationToken can
         string path = folder.ResultPath(task);
         try
         {
-            return job.Mismatch(task, ResultFile.Load(path, cancellation)) is { } difference ? $"'{path}' is not this task's result: {difference}." : null;
+            return job.Mismatch(task, ResultFile.Load(path, cancellation)) is { } difference
+                ? $"'{path}' is not this task's result: {difference}."
+                : null;
         }
         catch (SmcException error) when (error.Kind == SmcErrorKind.InvalidData)
         {
@@ -85,13 +87,16 @@ internal sealed class JobSurvey(JobFolder folder, Job job, CancellationToken can
     private (SmcTaskState State, string? Reason) Judge(int task, string? slurmId, string? slurmState, bool isRunningHere)
     {
         if (finished[task]) return (SmcTaskState.Finished, null);
-        if (slurmState is not null && !Ended.Contains(slurmState)) return (slurmState == "PENDING" ? SmcTaskState.Queued : SmcTaskState.Running, null);
+        if (slurmState is not null && !Ended.Contains(slurmState))
+            return (slurmState == "PENDING" ? SmcTaskState.Queued : SmcTaskState.Running, null);
         if (File.Exists(folder.FailurePath(task))) return (SmcTaskState.Failed, File.ReadAllText(folder.FailurePath(task)));
         if (isRunningHere) return (SmcTaskState.Running, null);
         if (faults.TryGetValue(task, out string? fault)) return (SmcTaskState.Failed, fault);
 
         AwaitsFiles |= slurmState == "COMPLETED";
-        string? log = slurmId is not null && LastLine(folder.LogPath(slurmId)) is { } line ? $"'{folder.LogPath(slurmId)}' ends with: {line}" : null;
+        string? log = slurmId is not null && LastLine(folder.LogPath(slurmId)) is { } line
+            ? $"'{folder.LogPath(slurmId)}' ends with: {line}"
+            : null;
         if (slurmState is not (null or "COMPLETED")) return (SmcTaskState.Failed, $"Slurm reports {slurmState}. {log}".TrimEnd());
         return log is null ? (SmcTaskState.Missing, "It left no result.") : (SmcTaskState.Failed, log);
     }

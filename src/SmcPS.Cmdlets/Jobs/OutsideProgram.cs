@@ -14,12 +14,14 @@ internal static class OutsideProgram
         .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? name + ".exe" : name))
         .FirstOrDefault(File.Exists);
 
-    public static (int ExitCode, string Output, string Errors) Run(string name, IEnumerable<string> arguments, string input, CancellationToken cancellation)
+    public static (int ExitCode, string Output, string Errors) Run(
+        string name, IEnumerable<string> arguments, string input, CancellationToken cancellation)
     {
         using Process process = Start(name, arguments);
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(Patience);
-        Task<string> output = process.StandardOutput.ReadToEndAsync(deadline.Token), errors = process.StandardError.ReadToEndAsync(deadline.Token);
+        Task<string> output = process.StandardOutput.ReadToEndAsync(deadline.Token);
+        Task<string> errors = process.StandardError.ReadToEndAsync(deadline.Token);
         try
         {
             Feed(process, input);
@@ -30,7 +32,8 @@ internal static class OutsideProgram
         {
             process.Kill();
             cancellation.ThrowIfCancellationRequested();
-            throw SavedFile.Unavailable($"{name} gave no answer in {Patience.Minutes} minutes. Check the cluster with squeue before trying again.");
+            throw SavedFile.Unavailable(
+                $"{name} gave no answer in {Patience.Minutes} minutes. Check the cluster with squeue before trying again.");
         }
     }
 

@@ -22,18 +22,24 @@ internal static partial class SlurmClient
     /// <summary>One more than the largest index that an array may have. If the cluster does not say, sbatch is left to judge Slurm's default.</summary>
     public static int ArraySize(CancellationToken cancellation)
     {
-        string settings = OutsideProgram.Find("scontrol") is null ? "" : OutsideProgram.Run("scontrol", ["show", "config"], "", cancellation).Output;
+        string settings = OutsideProgram.Find("scontrol") is null
+            ? ""
+            : OutsideProgram.Run("scontrol", ["show", "config"], "", cancellation).Output;
         int size = ArrayLimit().Matches(settings).Select(limit => int.Parse(limit.Groups[1].Value, CultureInfo.InvariantCulture))
             .DefaultIfEmpty(DefaultMaxArraySize).Min();
-        return size > 0 ? Math.Min(size, LargestArray) : throw SavedFile.Unavailable("This cluster allows no job arrays: its MaxArraySize is 0. Use -Local.");
+        return size > 0
+            ? Math.Min(size, LargestArray)
+            : throw SavedFile.Unavailable("This cluster allows no job arrays: its MaxArraySize is 0. Use -Local.");
     }
 
     /// <summary>Submits a script, and returns the job's id.</summary>
     public static long Submit(IEnumerable<string> arguments, string script)
     {
         // It is not cancelled, since a job that Slurm accepted must be recorded.
-        (int exitCode, string output, string errors) = OutsideProgram.Run("sbatch", ["--parsable", .. arguments], script, CancellationToken.None);
-        if (exitCode != 0) throw SavedFile.Unavailable(Invariant($"sbatch refused the job with exit code {exitCode}: {$"{errors} {output}".Trim()}"));
+        (int exitCode, string output, string errors) = OutsideProgram.Run(
+            "sbatch", ["--parsable", .. arguments], script, CancellationToken.None);
+        if (exitCode != 0)
+            throw SavedFile.Unavailable(Invariant($"sbatch refused the job with exit code {exitCode}: {$"{errors} {output}".Trim()}"));
         return JobId().Match(output) is { Success: true } id
             ? long.Parse(id.Groups[1].Value, CultureInfo.InvariantCulture)
             : throw SavedFile.Unavailable($"sbatch gave no job id: {$"{errors} {output}".Trim()}");
@@ -44,7 +50,8 @@ internal static partial class SlurmClient
     {
         string[] arguments = ["--noheader", "--all", "--array", "--states=all", "--format=%F %K %T", $"--jobs={string.Join(',', jobs)}"];
         (int exitCode, string output, string errors) = OutsideProgram.Run("squeue", arguments, "", cancellation);
-        if (exitCode != 0 && !errors.Contains("Invalid job id", StringComparison.Ordinal)) throw SavedFile.Unavailable($"squeue failed: {errors.Trim()}");
+        if (exitCode != 0 && !errors.Contains("Invalid job id", StringComparison.Ordinal))
+            throw SavedFile.Unavailable($"squeue failed: {errors.Trim()}");
         var states = new Dictionary<string, string>();
         foreach (Match line in QueueLine().Matches(output)) states[$"{line.Groups[1]}_{line.Groups[2]}"] = line.Groups[3].Value;
         return states;

@@ -23,7 +23,8 @@ internal sealed class SlurmLauncher
         if (Array.Find(extraArguments, argument => argument?.StartsWith('-') != true) is { } stray)
             throw SmcException.Argument($"Each SbatchArgument must be a whole option, such as --qos=long, and one is '{stray}'.");
         arguments = [.. request.ToArguments(), .. extraArguments];
-        if (folder.Path.Contains('\\')) throw SmcException.Argument($"The path '{folder.Path}' has a backslash, which Slurm would drop from the logs' names.");
+        if (folder.Path.Contains('\\'))
+            throw SmcException.Argument($"The path '{folder.Path}' has a backslash, which Slurm would drop from the logs' names.");
         _ = Script(0);
     }
 
@@ -48,7 +49,8 @@ internal sealed class SlurmLauncher
             catch (SmcException error)
             {
                 string state = made.Count == 0 ? "No task was submitted" : Invariant($"The tasks from {array.First()} on were not submitted");
-                throw SavedFile.Unavailable($"{error.Message}{Environment.NewLine}{state}. Correct the cause and submit again, or use -Local.", error);
+                throw SavedFile.Unavailable(
+                    $"{error.Message}{Environment.NewLine}{state}. Correct the cause and submit again, or use -Local.", error);
             }
             finally
             {
@@ -68,7 +70,8 @@ internal sealed class SlurmLauncher
         (string? process, string? entry) = (Environment.ProcessPath, Assembly.GetEntryAssembly()?.Location);
         if (process is not null && Path.GetFileName(entry) == "pwsh.dll")
             return Path.GetFileNameWithoutExtension(process) == "dotnet" ? [process, entry!] : [process];
-        return [OutsideProgram.Find("pwsh") ?? throw SavedFile.Unavailable("This program is not pwsh, and pwsh is not on PATH. Give -PowerShellPath.")];
+        return [OutsideProgram.Find("pwsh")
+            ?? throw SavedFile.Unavailable("This program is not pwsh, and pwsh is not on PATH. Give -PowerShellPath.")];
     }
 
     // Slurm expands a % anywhere in the log's path.

@@ -46,7 +46,8 @@ internal sealed partial record SlurmRequest
             ("job-name", Name ?? "smcps"), ("partition", Partition), ("account", Account), ("time", SlurmTime()), ("mem", SlurmMemory()),
             ("nodes", "1"), ("ntasks", "1"), ("cpus-per-task", Invariant($"{CpusPerTask ?? 1}")),
         ];
-        return [.. options.Where(option => option.Value is not null).Select(option => $"--{option.Option}={SlurmClient.OneLine(option.Value!, option.Option)}")];
+        return [.. options.Where(option => option.Value is not null)
+            .Select(option => $"--{option.Option}={SlurmClient.OneLine(option.Value!, option.Option)}")];
     }
 
     [GeneratedRegex(@"\A(?:(?<days>[0-9]+)\.(?=[0-9]+:[0-9]+:))?(?<rest>(?:[0-9]+-)?[0-9]+(?::[0-9]+){0,2}|UNLIMITED|INFINITE)\z")]

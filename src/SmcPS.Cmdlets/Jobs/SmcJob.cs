@@ -4,7 +4,8 @@ namespace SmcPS.Cmdlets;
 public sealed class SmcJob
 {
     internal SmcJob(string path, JobDefinition definition, int[] submitted, long[] slurmJobs) =>
-        (Path, Command, Seed, TaskCount, Submitted, SlurmJobId) = (path, definition.Command, definition.Seed, definition.TaskCount, submitted, slurmJobs);
+        (Path, Command, Seed, TaskCount, Submitted, SlurmJobId) =
+            (path, definition.Command, definition.Seed, definition.TaskCount, submitted, slurmJobs);
 
     /// <summary>The job's folder.</summary>
     public string Path { get; }

@@ -23,7 +23,8 @@ public enum SmcTaskState
 public sealed class SmcJobTask
 {
     internal SmcJobTask(JobDefinition job, int task, string resultPath, string? slurmId, SmcTaskState state, string? reason) =>
-        (Task, Replicate, Sweep, Path, SlurmId, State, Reason) = (task, job.OptionsOf(task).Replicate, job.PointOf(task).Label, resultPath, slurmId, state, reason);
+        (Task, Replicate, Sweep, Path, SlurmId, State, Reason) =
+            (task, job.OptionsOf(task).Replicate, job.PointOf(task).Label, resultPath, slurmId, state, reason);
 
     /// <summary>Its number, from 0.</summary>
     public int Task { get; }

@@ -46,6 +46,7 @@ internal static class Sweep
 
     private static void Limit(double points)
     {
-        if (points > MostPoints) throw SmcException.Limit($"Sweep has more than {MostPoints:N0} points, which is the limit. Split it into several jobs.");
+        if (points > MostPoints)
+            throw SmcException.Limit($"Sweep has more than {MostPoints:N0} points, which is the limit. Split it into several jobs.");
     }
 }

@@ -17,7 +17,8 @@ internal static class Agreement
     {
         Dictionary<string, Answer> saved = Answers(original, control);
         List<Dictionary<string, Answer>> repeats = [Answers(rerun, control)];
-        string[] doubted = [.. saved.Keys.Where(name => !(repeats[0].TryGetValue(name, out Answer again) && AgreeByOwnErrors(saved[name], again)))];
+        string[] doubted = [.. saved.Keys.Where(
+            name => !(repeats[0].TryGetValue(name, out Answer again) && AgreeByOwnErrors(saved[name], again)))];
         if (doubted.Length == 0) return null;
 
         // One run's errors may be missing or too small, so before failing the noise is measured.
@@ -38,7 +39,8 @@ internal static class Agreement
         a.Equals(b) || (double.IsFinite(a - b) && Math.Abs(a - b) <= allowance + Rounding * Math.Max(Math.Abs(a), Math.Abs(b)));
 
     // The saved error is left out, so that a result cannot pass by claiming to be imprecise.
-    private static bool AgreeByOwnErrors(Answer saved, Answer again) => AreClose(saved.Value, again.Value, ReportedErrors * Math.Sqrt(2) * (again.Error ?? 0));
+    private static bool AgreeByOwnErrors(Answer saved, Answer again) =>
+        AreClose(saved.Value, again.Value, ReportedErrors * Math.Sqrt(2) * (again.Error ?? 0));
 
     private static Dictionary<string, Answer> Answers(SmcResult result, RunControl control)
     {
@@ -47,7 +49,8 @@ internal static class Agreement
         // Only filtered moments can be had from a run that this engine cannot repeat.
         bool hasParticles = ((result as MergedResult)?.Results[0] ?? result) is ParticleResult;
         IReadOnlyList<Estimate> rows = result.Estimates(new() { Kind = hasParticles ? EstimateKind.Filtered : null }, control.Quiet);
-        foreach (Estimate row in rows.Where(row => row.Step == rows[^1].Step)) answers[$"the mean of {row.Variable}"] = new(row.Mean, row.StandardError);
+        foreach (Estimate row in rows.Where(row => row.Step == rows[^1].Step))
+            answers[$"the mean of {row.Variable}"] = new(row.Mean, row.StandardError);
         return answers;
     }
 

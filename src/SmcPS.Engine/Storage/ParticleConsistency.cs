@@ -71,7 +71,8 @@ internal static class ParticleConsistency
     private static void CheckCohort(Cohort cohort, int particles)
     {
         (int[] starts, int families) = (cohort.Starts, cohort.Families);
-        Require(starts.Length == new Lineage(particles).Older.Starts.Length && families > 0 && families < starts.Length, "The number of families");
+        Require(
+            starts.Length == new Lineage(particles).Older.Starts.Length && families > 0 && families < starts.Length, "The number of families");
         Require(starts[0] == 0 && starts[families] == particles, "The families");
         Require(Enumerable.Range(0, families).All(family => starts[family] < starts[family + 1]), "The families");
     }

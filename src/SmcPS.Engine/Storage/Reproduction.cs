@@ -43,11 +43,14 @@ public sealed class Reproduction
         ArgumentNullException.ThrowIfNull(result);
         var control = new RunControl(progress, cancellation);
         SmcResult rerun = RunAgain(result, 0, control);
-        if (rerun.Fingerprint == result.Fingerprint) return new(result, rerun, ResultMatch.BitForBit, $"Both have the fingerprint {rerun.Fingerprint}.");
+        if (rerun.Fingerprint == result.Fingerprint)
+            return new(result, rerun, ResultMatch.BitForBit, $"Both have the fingerprint {rerun.Fingerprint}.");
 
         if ((result.EngineVersion, result.StreamVersion) == (rerun.EngineVersion, rerun.StreamVersion))
         {
-            string cause = result.Model.Structure is null ? "The model may draw random numbers of its own." : "The result was altered, or the engine is at fault.";
+            string cause = result.Model.Structure is null
+                ? "The model may draw random numbers of its own."
+                : "The result was altered, or the engine is at fault.";
             string reason = Invariant($"The same version now gives the fingerprint {rerun.Fingerprint} for {result.Fingerprint}, ")
                 + Invariant($"and the log-likelihood {rerun.LogLikelihood} for {result.LogLikelihood}. {cause}");
             return new(result, rerun, ResultMatch.None, reason);

@@ -51,7 +51,9 @@ internal static class SavedFile
             // A pipe or a device has no length either, and opening it could wait for ever.
             var file = new FileInfo(path);
             bool isEmpty = ((FileInfo?)file.ResolveLinkTarget(returnFinalTarget: true) ?? file).Length == 0;
-            using Stream stream = isEmpty ? Stream.Null : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete, BufferBytes);
+            using Stream stream = isEmpty
+                ? Stream.Null
+                : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete, BufferBytes);
             return Named($"'{path}'", () => read(stream));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -81,7 +83,8 @@ internal static class SavedFile
 
     private static void CheckPath(string path)
     {
-        if (string.IsNullOrWhiteSpace(path) || path.Contains('\0')) throw SmcException.Argument($"The path is empty or not valid. Give a file's path.");
+        if (string.IsNullOrWhiteSpace(path) || path.Contains('\0'))
+            throw SmcException.Argument($"The path is empty or not valid. Give a file's path.");
         if (Directory.Exists(path)) throw Unavailable($"'{path}' is a folder. Give a file's path.");
     }
 }

@@ -2,7 +2,8 @@ namespace SmcPS;
 
 /// <summary>The manifest of a saved result. Its fingerprint is there for other programs, and is not read back.</summary>
 internal sealed record SavedRun(
-    string EngineVersion, int StreamVersion, double Seconds, string Fingerprint, SavedModel Model, SavedColumn[]? Data, RunOptions Options, Outcome Outcome)
+    string EngineVersion, int StreamVersion, double Seconds, string Fingerprint, SavedModel Model, SavedColumn[]? Data, RunOptions Options,
+    Outcome Outcome)
 {
     public static SavedRun Of(SmcResult result) => new(
         result.EngineVersion, result.StreamVersion, result.Elapsed.TotalSeconds, result.Fingerprint,
@@ -21,7 +22,8 @@ internal sealed record SavedRun(
 
 /// <summary>A model's text with the values that it was checked with. A model written in code has no text, and leaves only its names.</summary>
 internal sealed record SavedModel(
-    string Name, string? Source, IReadOnlyDictionary<string, double> Constants, IReadOnlyDictionary<string, double> Parameters, IReadOnlyList<string> Variables)
+    string Name, string? Source, IReadOnlyDictionary<string, double> Constants, IReadOnlyDictionary<string, double> Parameters,
+    IReadOnlyList<string> Variables)
 {
     public static SavedModel Of(SmcModel model) =>
         new(model.Name, model.Source, model.Structure?.Constants ?? new Dictionary<string, double>(), model.Parameters, model.Variables);

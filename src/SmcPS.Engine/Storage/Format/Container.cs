@@ -90,7 +90,8 @@ internal sealed class Container(string content)
             throw new InvalidDataException("is corrupt: its checksum does not match its content. Copy it again, as binary, or repeat the run.");
     }
 
-    private static long? Whole(string word) => long.TryParse(word, NumberStyles.None, CultureInfo.InvariantCulture, out long number) ? number : null;
+    private static long? Whole(string word) =>
+        long.TryParse(word, NumberStyles.None, CultureInfo.InvariantCulture, out long number) ? number : null;
 
     private (int Header, int Manifest, long Arrays) ReadHeader(Stream stream)
     {
@@ -105,12 +106,14 @@ internal sealed class Container(string content)
 
         long?[] numbers = end < 0 ? [] : [.. text[Signature.Length..end].Split(' ').Select(Whole)];
         if (numbers is [> Version and long newer, ..])
-            throw new InvalidDataException(Invariant($"has format version {newer}, which is newer than the {Version} that this SmcPS reads. Update SmcPS."));
+            throw new InvalidDataException(
+                Invariant($"has format version {newer}, which is newer than the {Version} that this SmcPS reads. Update SmcPS."));
         if (numbers is not [Version, <= LargestManifest and long manifest, < long.MaxValue / 2 and long arrays])
             throw new InvalidDataException("is corrupt: its first line cannot be read. Copy it again, as binary, or repeat the run.");
         long expected = end + 1 + manifest + arrays + ChecksumBytes;
         if (length == expected) return (end + 1, (int)manifest, arrays);
         string fault = length < expected ? "is cut short" : "is corrupt";
-        throw new InvalidDataException(Invariant($"{fault}: it has {length:N0} bytes, and should have {expected:N0}. Copy it again, or repeat the run."));
+        throw new InvalidDataException(
+            Invariant($"{fault}: it has {length:N0} bytes, and should have {expected:N0}. Copy it again, or repeat the run."));
     }
 }

@@ -23,7 +23,8 @@ internal sealed class RecordShape(Type type) : Shape
     private const BindingFlags Members = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
 
     private readonly ConstructorInfo constructor = type.GetConstructors(Members)
-        .Where(candidate => candidate.GetParameters().All(parameter => type.GetProperty(parameter.Name!, Members | BindingFlags.IgnoreCase) is not null))
+        .Where(candidate => candidate.GetParameters()
+            .All(parameter => type.GetProperty(parameter.Name!, Members | BindingFlags.IgnoreCase) is not null))
         .MaxBy(candidate => candidate.GetParameters().Length)
         ?? throw new NotSupportedException($"No constructor of {type} takes only its properties, so it cannot be saved.");
 
@@ -57,7 +58,8 @@ internal sealed class RecordShape(Type type) : Shape
             throw new ShapeException($"lacks the field '{missing.Name}'");
 
         object record = constructor.Invoke(
-            [.. Fields.Where(saved => saved.Position >= 0).OrderBy(saved => saved.Position).Select(saved => values.GetValueOrDefault(saved, Type.Missing))]);
+            [.. Fields.Where(saved => saved.Position >= 0).OrderBy(saved => saved.Position)
+                .Select(saved => values.GetValueOrDefault(saved, Type.Missing))]);
         foreach ((SavedField saved, object? value) in values)
             if (saved.Position < 0) saved.Property.SetValue(record, value);
         return record;

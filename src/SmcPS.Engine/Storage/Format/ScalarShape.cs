@@ -16,8 +16,10 @@ internal sealed class ScalarShape(string name, Action<Utf8JsonWriter, object> wr
     {
         _ when type.IsEnum => null,
         TypeCode.Double => new("number", (json, value) => WriteDouble(json, (double)value), json => ReadDouble(json)),
-        TypeCode.Int32 => new("int32", (json, value) => json.WriteNumberValue((int)value), json => IsNumber(json) && json.TryGetInt32(out int x) ? x : null),
-        TypeCode.Int64 => new("int64", (json, value) => json.WriteNumberValue((long)value), json => IsNumber(json) && json.TryGetInt64(out long x) ? x : null),
+        TypeCode.Int32 => new(
+            "int32", (json, value) => json.WriteNumberValue((int)value), json => IsNumber(json) && json.TryGetInt32(out int x) ? x : null),
+        TypeCode.Int64 => new(
+            "int64", (json, value) => json.WriteNumberValue((long)value), json => IsNumber(json) && json.TryGetInt64(out long x) ? x : null),
         TypeCode.String => new("text", (json, value) => json.WriteStringValue((string)value), Text),
         TypeCode.Boolean => new(
             "boolean",

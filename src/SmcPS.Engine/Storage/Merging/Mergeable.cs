@@ -20,11 +20,14 @@ internal static class Mergeable
         {
             if (results[i] is null) throw SmcException.Argument($"Result {i + 1} is null.");
             if (results[i].Seed is null)
-                throw SmcException.Unsupported($"Result {i + 1} is of the {results[i].Method} method, which is exact, so there is nothing to pool.");
+                throw SmcException.Unsupported(
+                    $"Result {i + 1} is of the {results[i].Method} method, which is exact, so there is nothing to pool.");
             if (Difference(results[0], results[i]) is { } difference)
-                throw SmcException.Argument($"Results 1 and {i + 1} cannot be merged: {difference}. Merge only runs that differ in seed or replicate.");
+                throw SmcException.Argument(
+                    $"Results 1 and {i + 1} cannot be merged: {difference}. Merge only runs that differ in seed or replicate.");
         }
-        SmcResult[] runs = [.. results.SelectMany(result => (result as MergedResult)?.Results ?? [result]).OrderBy(run => (run.Seed, run.Replicate))];
+        SmcResult[] runs = [.. results.SelectMany(result => (result as MergedResult)?.Results ?? [result])
+            .OrderBy(run => (run.Seed, run.Replicate))];
         foreach ((SmcResult run, SmcResult next) in runs.Zip(runs.Skip(1)))
         {
             if ((run.Seed, run.Replicate) != (next.Seed, next.Replicate)) continue;
@@ -52,7 +55,8 @@ internal static class Mergeable
         Difference(a.Problem, a.Options, b.Problem, b.Options) ?? Differ("stream versions", a.StreamVersion, b.StreamVersion);
 
     public static string? Difference(Problem a, RunOptions optionsA, Problem b, RunOptions optionsB) =>
-        ModelDifference(a.Model, b.Model) ?? ParameterDifference(a, b) ?? SettingDifference(optionsA, optionsB) ?? DataDifference(a.Data, b.Data);
+        ModelDifference(a.Model, b.Model) ?? ParameterDifference(a, b) ?? SettingDifference(optionsA, optionsB)
+        ?? DataDifference(a.Data, b.Data);
 
     private static string? Differ(string what, object a, object b) => a.Equals(b) ? null : Invariant($"their {what} differ ({a} and {b})");
 
@@ -64,7 +68,8 @@ internal static class Mergeable
         if (a.Structure is not { } first || b.Structure is not { } second)
             return "their models are not the same object, and the code of a class or script blocks cannot be compared";
         if (Text(first) != Text(second)) return a.Name == b.Name ? "the texts of their models differ" : Differ("models", a.Name, b.Name);
-        return First(first.Constants.Select(constant => Differ($"values of the const '{constant.Key}'", constant.Value, second.Constants[constant.Key])));
+        return First(
+            first.Constants.Select(constant => Differ($"values of the const '{constant.Key}'", constant.Value, second.Constants[constant.Key])));
 
         static string Text(CheckedModel model) => model.Source.Replace("\r\n", "\n", StringComparison.Ordinal).TrimEnd();
     }
@@ -89,7 +94,8 @@ internal static class Mergeable
         {
             (double[] first, double[] second) = (a.Columns[column].Values, b.Columns[column].Values);
             int same = first.AsSpan().CommonPrefixLength(second);
-            if (same < Math.Max(first.Length, second.Length)) return Invariant($"their data differ in column '{a.ColumnNames[column]}' at row {same + 1}");
+            if (same < Math.Max(first.Length, second.Length))
+                return Invariant($"their data differ in column '{a.ColumnNames[column]}' at row {same + 1}");
         }
         return null;
     }

@@ -13,7 +13,8 @@ internal sealed record MergedOutcome : Outcome
 
     public override SmcResult ToResult(RunRecord run) => new MergedResult(run, this);
 
-    public override IEnumerable<double[]> Fingerprinted() => Parts.SelectMany(part => part.Outcome.Fingerprinted().Prepend([part.Outcome.LogLikelihood]));
+    public override IEnumerable<double[]> Fingerprinted() =>
+        Parts.SelectMany(part => part.Outcome.Fingerprinted().Prepend([part.Outcome.LogLikelihood]));
 }
 
 /// <summary>
@@ -71,9 +72,12 @@ public sealed class MergedResult : SmcResult
     }
 
     /// <inheritdoc cref="PosteriorResult.GetDraws"/>
-    public SmcData GetDraws(int? count = null, PathSampling sampling = PathSampling.Resampled) => (Fit as PosteriorResult)?.GetDraws(count, sampling)
-        ?? throw SmcException.Unsupported($"Only samplers and Markov chains have draws of the parameters, and these runs are of {Results[0].Method}.");
+    public SmcData GetDraws(int? count = null, PathSampling sampling = PathSampling.Resampled) =>
+        (Fit as PosteriorResult)?.GetDraws(count, sampling)
+        ?? throw SmcException.Unsupported(
+            $"Only samplers and Markov chains have draws of the parameters, and these runs are of {Results[0].Method}.");
 
     internal override IReadOnlyList<Estimate> Estimates(EstimateQuery query, RunControl control) =>
-        (Results is [{ } only] ? only : Fit)?.Estimates(query, control) ?? PooledEstimates.Of([.. Results.Cast<ParticleResult>()], query, control);
+        (Results is [{ } only] ? only : Fit)?.Estimates(query, control)
+        ?? PooledEstimates.Of([.. Results.Cast<ParticleResult>()], query, control);
 }

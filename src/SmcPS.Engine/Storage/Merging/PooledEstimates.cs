@@ -14,7 +14,9 @@ internal static class PooledEstimates
         for (int index = 0; index < runs.Count; index++)
         {
             IReadOnlyList<Estimate> rows = Rows(runs[index], ofEach, control.Quiet);
-            if (index == 0) MemoryBudget.Require((128.0 + 8 * ofEach.Quantiles.Count) * rows.Count * runs.Count, "Pooling the estimates", "Ask for fewer steps.");
+            if (index == 0)
+                MemoryBudget.Require(
+                    (128.0 + 8 * ofEach.Quantiles.Count) * rows.Count * runs.Count, "Pooling the estimates", "Ask for fewer steps.");
             for (int i = 0, place = 0; i < rows.Count; i++)
             {
                 place = i > 0 && rows[i - 1].Step == rows[i].Step ? place + 1 : 0;
@@ -23,7 +25,8 @@ internal static class PooledEstimates
             }
             control.Report("Pooling", index + 1, runs.Count);
         }
-        if (cells.Count == 0 && runs.All(HasDiedOut)) throw SmcException.Unsupported($"There are no estimates: every weight became 0 in every run.");
+        if (cells.Count == 0 && runs.All(HasDiedOut))
+            throw SmcException.Unsupported($"There are no estimates: every weight became 0 in every run.");
         return [.. cells.OrderBy(cell => cell.Key).Select(cell => Mix(cell.Value, query.Quantiles))];
     }
 

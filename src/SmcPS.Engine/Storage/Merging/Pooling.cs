@@ -48,14 +48,16 @@ internal static class Pooling
     }
 
     // It advises more particles although no step collapsed, and the scatter of the runs judges that better.
-    private static bool IsOnlyNoisy(SmcResult run) => run is ParticleResult { Verdict: { Warnings.Count: 1, WorstSteps.Count: 0, SuggestedParticles: not null } };
+    private static bool IsOnlyNoisy(SmcResult run) =>
+        run is ParticleResult { Verdict: { Warnings.Count: 1, WorstSteps.Count: 0, SuggestedParticles: not null } };
 
     private static Verdict Judge(SmcResult[] runs, double effectiveRuns, double? spread)
     {
         var warnings = new List<string>();
         SmcResult[] doubtful = [.. runs.Where(run => !run.Verdict.IsHealthy && (runs.Length < EnoughToMeasureNoise || !IsOnlyNoisy(run)))];
         if (doubtful is [{ } first, ..])
-            warnings.Add(Invariant($"{doubtful.Length:N0} of {runs.Length:N0} runs have warnings. Replicate {first.Replicate}: {first.Verdict}"));
+            warnings.Add(
+                Invariant($"{doubtful.Length:N0} of {runs.Length:N0} runs have warnings. Replicate {first.Replicate}: {first.Verdict}"));
         if (effectiveRuns > 0 && (spread > LargestSafeSpread || effectiveRuns < Math.Min(FewestEffectiveRuns, runs.Length / 2.0)))
         {
             warnings.Add(
