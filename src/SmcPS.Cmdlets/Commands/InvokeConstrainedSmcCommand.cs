@@ -65,12 +65,12 @@ public sealed class InvokeConstrainedSmcCommand : ParticleCmdlet
 
     private protected override StochasticOptions Options() => WithParticles(new ConstrainedOptions
     {
-        Constraints = [.. Constraint],
+        Constraints = Constraint.ToPublicList(),
         Lookahead = Lookahead,
         Proposal = Proposal,
         Pilots = Pilots,
         Delay = Delay,
-        Summary = [.. Summary],
-        PilotProposal = [.. PilotProposal],
+        Summary = Summary.ToPublicList(),
+        PilotProposal = PilotProposal.ToPublicList(),
     });
 }

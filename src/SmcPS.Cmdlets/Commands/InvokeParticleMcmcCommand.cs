@@ -52,7 +52,7 @@ public sealed class InvokeParticleMcmcCommand : FitCmdlet
     public string? Checkpoint { get; set; }
 
     private protected override StochasticOptions Options() =>
-        new McmcOptions { Iterations = Iterations, Chains = Chains, Warmup = Warmup, Particles = Particles, Method = Method, Fixed = [.. Fixed] };
+        new McmcOptions { Iterations = Iterations, Chains = Chains, Warmup = Warmup, Particles = Particles, Method = Method, Fixed = Fixed.ToPublicList() };
 
     private protected override void Run(SmcModel model, SmcData? data)
     {

@@ -47,5 +47,5 @@ public sealed class InvokeSmcSamplerCommand : FitCmdlet
     public double? KLTarget { get; set; }
 
     private protected override StochasticOptions Options() =>
-        new SamplerOptions { Method = Method, Particles = Particles, EssTarget = EssTarget, KLTarget = KLTarget, Fixed = [.. Fixed] };
+        new SamplerOptions { Method = Method, Particles = Particles, EssTarget = EssTarget, KLTarget = KLTarget, Fixed = Fixed.ToPublicList() };
 }

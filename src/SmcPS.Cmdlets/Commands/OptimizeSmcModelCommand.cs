@@ -56,7 +56,7 @@ public sealed class OptimizeSmcModelCommand : FitCmdlet
         Iterations = Iterations,
         Starts = Starts,
         Particles = Particles,
-        Fixed = [.. Fixed],
+        Fixed = Fixed.ToPublicList(),
         Bounds = Bound?.Keys.Cast<object>().ToDictionary(name => $"{name}", name => Ends(name, Bound[name])),
     };
 

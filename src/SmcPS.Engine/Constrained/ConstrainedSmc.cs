@@ -27,7 +27,7 @@ public sealed class ConstrainedResult : ParticleResult
     }
 
     /// <summary>The constraints.</summary>
-    public IReadOnlyList<string> Constraints => ((ConstrainedOptions)Options).Constraints;
+    public IReadOnlyList<string> Constraints => ((ConstrainedOptions)Options).Constraints.ToPublicList();
 
     /// <summary>The lookahead that was asked for; <see cref="SmcResult.Notes"/> say what was made of it.</summary>
     public LookaheadMethod Lookahead => ((ConstrainedOptions)Options).Lookahead;

@@ -120,7 +120,7 @@ public sealed class WeightCollapse
 
     /// <summary>How many repeats had their largest weight in each tenth of the range from 0 to 1.</summary>
     public IReadOnlyList<int> Histogram =>
-        [.. Enumerable.Range(0, Bins).Select(bin => sorted.Count(weight => Math.Min((int)(weight * Bins), Bins - 1) == bin))];
+        Enumerable.Range(0, Bins).Select(bin => sorted.Count(weight => Math.Min((int)(weight * Bins), Bins - 1) == bin)).ToPublicList();
 
     /// <summary>The largest weight of each repeat.</summary>
     public IReadOnlyList<double> MaxWeights { get; }

@@ -117,6 +117,9 @@ public static class Forecast
 
     private static SmcResult Refilter(SmcResult result, RunControl control)
     {
+        // Pooled runs keep their method, and with it any constraints.
+        if (result.Options is ParticleOptions pooled)
+            return (pooled with { Particles = Math.Max(pooled.Particles, RefilterParticles) }).Run(result.Model, result.Data, control);
         RunOptions options = LinearGaussian.Try(result.Problem with { Parameters = [.. result.Parameters.Values] }) is null
             ? new FilterOptions { Particles = RefilterParticles, Seed = result.Seed ?? 0 }
             : new KalmanOptions();

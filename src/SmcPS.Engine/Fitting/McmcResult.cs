@@ -63,7 +63,7 @@ public sealed class McmcResult : PosteriorResult
     public double Acceptance => Record.Chains.Average(chain => chain.Acceptance);
 
     /// <summary>That share for each chain.</summary>
-    public IReadOnlyList<double> ChainAcceptance => [.. Record.Chains.Select(chain => chain.Acceptance)];
+    public IReadOnlyList<double> ChainAcceptance => Record.Chains.Select(chain => chain.Acceptance).ToPublicList();
 
     /// <summary>Split R-hat and the effective size of each free parameter.</summary>
     public IReadOnlyList<McmcDiagnostic> Diagnostics => Record.Diagnostics.AsReadOnly();

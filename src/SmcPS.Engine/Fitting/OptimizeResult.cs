@@ -47,8 +47,8 @@ public sealed class OptimizeResult : FitResult
 
     /// <summary>Where each search ended.</summary>
     public IReadOnlyList<SearchSummary> Starts =>
-        [.. Record.Searches.Select((search, start) =>
-            new SearchSummary(start, search.LogLikelihood, search.StandardError, ByName(search.End)))];
+        Record.Searches.Select((search, start) => new SearchSummary(start, search.LogLikelihood, search.StandardError, ByName(search.End)))
+            .ToPublicList();
 
     internal OptimizeOutcome Record => (OptimizeOutcome)Outcome;
 

@@ -36,7 +36,7 @@ public abstract class SmcResult
     public IReadOnlyList<string> Warnings => Verdict.Warnings;
 
     /// <summary>What the method chose for itself.</summary>
-    public IReadOnlyList<string> Notes => Outcome.Notes;
+    public IReadOnlyList<string> Notes => Outcome.Notes.ToPublicList();
 
     /// <summary>The seed that repeats the run; null for an exact method.</summary>
     public long? Seed => (Options as StochasticOptions)?.Seed;

@@ -31,7 +31,7 @@ internal sealed class Summariser
     public Selection Selection { get; }
 
     /// <summary>The rows so far, by step.</summary>
-    public IReadOnlyList<Estimate> Rows => [.. rows.OrderBy(row => row.Step)];
+    public IReadOnlyList<Estimate> Rows => rows.OrderBy(row => row.Step).ToPublicList();
 
     public void Add(Cloud cloud)
     {

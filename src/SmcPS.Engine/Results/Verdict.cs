@@ -4,7 +4,7 @@ namespace SmcPS;
 public sealed class Verdict
 {
     internal Verdict(IReadOnlyList<string> warnings, IReadOnlyList<int>? worstSteps = null, double? suggestedParticles = null) =>
-        (Warnings, WorstSteps, SuggestedParticles) = (warnings, worstSteps ?? [], suggestedParticles);
+        (Warnings, WorstSteps, SuggestedParticles) = (warnings.ToPublicList(), (worstSteps ?? []).ToPublicList(), suggestedParticles);
 
     /// <summary>True when nothing was found to warn of.</summary>
     public bool IsHealthy => Warnings.Count == 0;

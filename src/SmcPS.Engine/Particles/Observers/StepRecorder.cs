@@ -29,7 +29,9 @@ internal sealed class StepRecorder(int steps, StepTable earlier) : LoopObserver
         Table.ParetoK[step] = TailOf(priorities);
     }
 
-    /// <summary>The Pareto k of the weights; NaN where their ESS shows that it cannot matter.</summary>
+    /// <summary>The Pareto k of the weights; NaN where their ESS alone settles whether they have collapsed.</summary>
     public static double TailOf(Weights weights) =>
-        WeightTail.IsSuspect(weights.Count, weights.Ess, weights.MaxWeight) ? WeightTail.ParetoK(weights) : double.NaN;
+        WeightTail.IsSuspect(weights.Count, weights.Ess, weights.MaxWeight) && !WeightTail.AreTooFew(weights.Count, weights.Ess)
+            ? WeightTail.ParetoK(weights)
+            : double.NaN;
 }

@@ -24,11 +24,11 @@ internal sealed record MergedOutcome : Outcome
 public sealed class MergedResult : SmcResult
 {
     internal MergedResult(RunRecord run, MergedOutcome outcome)
-        : base(run, outcome) => Results = [.. outcome.Parts.Select(part => part.Outcome.ToResult(run with
+        : base(run, outcome) => Results = outcome.Parts.Select(part => part.Outcome.ToResult(run with
         {
             Options = (StochasticOptions)run.Options with { Seed = part.Seed, Replicate = part.Replicate },
             Elapsed = run.Elapsed / outcome.Parts.Length,
-        }))];
+        })).ToPublicList();
 
     /// <summary>The runs' method, such as "Bootstrap (merged)".</summary>
     public override string Method => $"{Results[0].Method} (merged)";
