@@ -12,7 +12,7 @@ $topics = @{
     about_SmcPS_Language    = "$PSScriptRoot/../../docs/language.md"
     about_SmcPS_Constraints = "$PSScriptRoot/../../docs/constraints.md"
 }
-foreach ($topic in $topics.Keys.Where{ [IO.File]::Exists($topics[$_]) }) {
+foreach ($topic in $topics.Keys) {
     $text = ConvertTo-Topic $topic ([IO.File]::ReadAllText($topics[$topic]))
     [IO.File]::WriteAllLines((Join-Path $Folder "$topic.help.txt"), [string[]]$text)
 }
