@@ -2,6 +2,9 @@
 $script:Portable = Join-Path $script:Artifacts 'portable'
 $script:Precompiled = Join-Path $script:Artifacts 'precompiled'
 
+# They take longer than all the rest of a build, and are left to Lint.
+$script:NoAnalyzers = '-property:RunAnalyzers=false'
+
 function Build-Module {
     $sources = 'src', 'examples/models', 'Directory.Build.props', '.editorconfig', 'build/Module.ps1' | ForEach-Object { "$script:Root/$_" }
     Invoke-WhenChanged 'compile' -From $sources -To $script:Portable { Build-Portable }
@@ -21,7 +24,7 @@ function Build-Module {
 function Build-Portable {
     $published = Join-Path $script:Artifacts 'publish/module'
     Reset-Folder $published
-    Invoke-Dotnet 'publish', "$script:Root/src/SmcPS.Cmdlets", '--output', $published, '--nologo', '--verbosity', 'quiet'
+    Invoke-Dotnet 'publish', "$script:Root/src/SmcPS.Cmdlets", '--output', $published, '--verbosity', 'quiet', $script:NoAnalyzers
     Reset-Folder $script:Portable
     Get-ChildItem -LiteralPath $published -File | Where-Object Extension -In '.dll', '.pdb' | Copy-Item -Destination $script:Portable
     Merge-FormatFile (Join-Path $script:Portable 'SmcPS.Format.ps1xml')

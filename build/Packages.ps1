@@ -15,7 +15,7 @@ function New-Package {
     Reset-Folder $packages
     Copy-Module $script:Portable $staged
     Compress-PSResource -Path $staged -DestinationPath $packages
-    Invoke-Dotnet 'pack', "$script:Root/src/SmcPS.Engine", '--output', $packages, '--nologo', '--verbosity', 'quiet'
+    Invoke-Dotnet 'pack', "$script:Root/src/SmcPS.Engine", '--output', $packages, '--verbosity', 'quiet', $script:NoAnalyzers
     Get-ChildItem -LiteralPath $packages | ForEach-Object FullName
 }
 

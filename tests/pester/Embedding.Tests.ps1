@@ -2,7 +2,7 @@ BeforeAll {
     . "$PSScriptRoot/Setup.ps1"
 
     function Invoke-Application([string] $Project, [string[]] $Arguments) {
-        $lines = & dotnet run --project "$Root/examples/embedding/$Project" -- @Arguments 2>&1
+        $lines = & dotnet run --project "$Root/examples/embedding/$Project" '--property:RunAnalyzers=false' -- @Arguments 2>&1
         @{ ExitCode = $LASTEXITCODE; Text = $lines -join "`n" }
     }
 

@@ -31,7 +31,7 @@ Describe 'Packages' -Skip:(-not $IsLinux) {
             $settings = @{
                 HOME = $folder; DOTNET_CLI_HOME = $folder; PSModulePath = $null; NUGET_PACKAGES = "$TestDrive/nuget"
                 XDG_DATA_HOME = "$folder/.local/share"; XDG_CONFIG_HOME = "$folder/.config"; XDG_CACHE_HOME = "$folder/.cache"
-                NUGET_HTTP_CACHE_PATH = "$folder/.cache/nuget"; MSBUILDDISABLENODEREUSE = '1'; RunAnalyzers = 'false'; DOTNET_NOLOGO = '1'
+                NUGET_HTTP_CACHE_PATH = "$folder/.cache/nuget"; MSBUILDDISABLENODEREUSE = '1'; DOTNET_NOLOGO = '1'
             }
             $saved = @{}
             foreach ($name in $settings.Keys) { $saved[$name] = [Environment]::GetEnvironmentVariable($name); Set-Item "env:$name" $settings[$name] }
