@@ -93,6 +93,7 @@ internal sealed unsafe class KernelRunner
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [SkipLocalsInit]
     private void Execute(IStepInputs inputs, int step, Columns? source, int* ancestors, Block block, ulong key, double[]? trace, int lane)
     {
         Prepare(inputs, step);

@@ -15,11 +15,24 @@ internal static class Optimiser
     private static Node Reduce(Node original, Node node) => (node.Op switch
     {
         Op.Divide when node[1].IsConstant && double.IsPow2(Math.Abs(node[1].Value)) => node[0] * (1 / node[1]),
+        Op.Multiply when Rescaled(node) is { } rescaled => rescaled,
         Op.Negate when NegatedProduct(node[0]) is { } product => product,
         Op.Subtract when node[0].Varies && !node[1].Varies => node[0] + -node[1],
         Op.Subtract when NegatedProduct(node[1]) is { } product => node[0] + product,
         _ => node,
     }).At(node.Origin);
+
+    // Two scalings by powers of 2 are one, as in -2 * (x / 2).
+    private static Node? Rescaled(Node product) =>
+        Scaling(product) is (double outer, { } inner) && Scaling(inner) is (double first, { } value) ? value * (outer * first) : null;
+
+    private static (double Factor, Node? Value) Scaling(Node node) =>
+        node.Op != Op.Multiply ? default
+        : IsSmallPowerOfTwo(node[0]) ? (node[0].Value, node[1])
+        : IsSmallPowerOfTwo(node[1]) ? (node[1].Value, node[0])
+        : default;
+
+    private static bool IsSmallPowerOfTwo(Node node) => node.IsConstant && Math.Abs(node.Value) is 0.25 or 0.5 or 2 or 4;
 
     private static Node? NegatedProduct(Node node) =>
         node.Op != Op.Multiply || !node.Varies ? null

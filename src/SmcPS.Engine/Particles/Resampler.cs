@@ -29,9 +29,12 @@ internal sealed unsafe class Resampler
         if (scheme != ResamplingScheme.Systematic) points = new(ancestors.Length + 1);
     }
 
-    // Counts the scheme's points that lie before a position. Positions are asked in ascending order.
+    // A scheme's points on the line, one for each offspring.
     private interface IPoints
     {
+        long At(int point);
+
+        // How many lie before a position. Positions are asked in ascending order.
         int Before(long position);
     }
 
@@ -103,36 +106,51 @@ internal sealed unsafe class Resampler
         else Fill(index, new Sorted(points!.Pointer, ancestors.Length, blockStarts[index]));
     }
 
-    // Each particle marks the place of its first offspring, where the next overwrites it if it has none. No branch depends on a weight.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Fill<TPoints>(int index, TPoints line)
         where TPoints : struct, IPoints
     {
         TPoints ahead = line;
-        long position = blockStarts[index], limit = blockStarts[index + 1];
+        (long position, long limit) = (blockStarts[index], blockStarts[index + 1]);
         int first = line.Before(position), end = ahead.Before(limit);
+        var block = new Block(index, weights.Count);
+        int particle = block.First, stop = block.First + block.Count;
+        if (first < end)
+        {
+            double* scaled = weights.Scaled.Pointer;
+            int last = stop - 1;
+            while (scaled[last] == 0) last--;
+            double length = (limit - position) / weights.ScaledSum(index);
+            new Span<int>(ancestors.Pointer + first, end - first).Clear();
+            particle = Mark(line, position, line.At(end - 1), particle, last, length);
+            CarryForward(ancestors.Pointer + first, end - first);
+        }
+        for (; particle < stop; particle++) FirstOffspring.Pointer[particle] = end;
+    }
+
+    // Each particle marks the place of its first offspring, where the next overwrites it if it has none, so no branch depends on a weight.
+    // This calls nothing, which keeps all of it in registers. Returns the first particle past the block's last point.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private int Mark<TPoints>(TPoints line, long position, long lastPoint, nint particle, nint last, double length)
+        where TPoints : struct, IPoints
+    {
         int* marks = ancestors.Pointer, places = FirstOffspring.Pointer;
         double* scaled = weights.Scaled.Pointer;
-        var block = new Block(index, weights.Count);
-        nint particle = block.First, last = block.First + block.Count - 1;
-        while (last >= particle && scaled[last] == 0) last--;
-        double length = (limit - position) / weights.ScaledSum(index);
-        new Span<int>(marks + first, end - first).Clear();
-        for (; particle <= last && position < limit; particle++)
+        for (; particle <= last && position <= lastPoint; particle++)
         {
             int place = line.Before(position);
-            if (place >= end) break;
-            marks[place] = (int)particle;
-            places[particle] = place;
+            (marks[(uint)place], places[particle]) = ((int)particle, place);
             position += double.ConvertToIntegerNative<long>(scaled[particle] * length);
         }
-        for (; particle < block.First + block.Count; particle++) places[particle] = end;
-        CarryForward(marks + first, end - first);
+        return (int)particle;
     }
 
     private readonly struct Comb(uint offset) : IPoints
     {
         private readonly long lead = Unit - 1 - offset;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public long At(int point) => (point + 1) * Unit - 1 - lead;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public int Before(long position) => (int)((position + lead) >> FractionBits);
@@ -141,7 +159,11 @@ internal sealed unsafe class Resampler
     private readonly struct Strata(double* uniforms) : IPoints
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public int Before(long position) => (int)(position >> FractionBits) + (uniforms[position >> FractionBits] * Unit < (uint)position ? 1 : 0);
+        public long At(int point) => point * Unit + (long)(uniforms[point] * Unit);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int Before(long position) =>
+            (int)(position >> FractionBits) + (uniforms[position >> FractionBits] * Unit < (uint)position ? 1 : 0);
     }
 
     private struct Sorted : IPoints
@@ -149,21 +171,25 @@ internal sealed unsafe class Resampler
         private readonly double* points;
         private int passed;
 
-        public Sorted(double* points, int count, double from)
+        public Sorted(double* points, int count, long from)
         {
             this.points = points;
             for (int high = count; passed < high;)
             {
                 int middle = passed + (high - passed) / 2;
-                if (points[middle] < from) passed = middle + 1;
+                if (At(middle) < from) passed = middle + 1;
                 else high = middle;
             }
         }
 
+        // The conversion saturates, so the +Infinity that ends the points stays past every position.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly long At(int point) => (long)points[point];
+
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public int Before(long position)
         {
-            while (points[passed] < position) passed++;
+            while (At(passed) < position) passed++;
             return passed;
         }
     }

@@ -56,13 +56,13 @@ internal sealed unsafe class FilteredMoments : LoopObserver
         double* weights = loop.Weights.Scaled.Pointer + block.First;
         double* deviations = stackalloc double[Primitive.BlockSize];
         double total = loop.Weights.ScaledSum(block.Index);
-        SegmentSums.Write(weights, block, cuts, pieces.AsSpan(variables * pieceCount + first + block.Index));
+        SegmentSums.Write(weights, total, block, cuts, pieces.AsSpan(variables * pieceCount + first + block.Index));
         for (int variable = 0; variable < variables; variable++)
         {
             double* values = loop.Population.State.Pointer(variable) + block.First;
             double mean = blockMeans[variable * blockCount + block.Index] = total > 0 ? BlockMath.Dot(weights, values, block.Padded) / total : 0;
             blockSquares[variable * blockCount + block.Index] = SegmentSums.WeighDeviations(weights, values, mean, deviations, block.Padded);
-            SegmentSums.Write(deviations, block, cuts, pieces.AsSpan(variable * pieceCount + first + block.Index));
+            SegmentSums.Write(deviations, 0, block, cuts, pieces.AsSpan(variable * pieceCount + first + block.Index));
         }
     }
 

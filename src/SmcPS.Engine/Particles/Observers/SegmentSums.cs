@@ -25,15 +25,15 @@ internal static unsafe class SegmentSums
         return Total(low + high);
     }
 
-    /// <summary>Writes the sum of each piece of a block that is cut before each of the particles <paramref name="cuts"/>.</summary>
+    /// <summary>Writes the sum of each piece of a block, whose total is known, when it is cut before each particle of <paramref name="cuts"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     [SkipLocalsInit]
-    public static void Write(double* values, Block block, ReadOnlySpan<int> cuts, Span<double> sums)
+    public static void Write(double* values, double total, Block block, ReadOnlySpan<int> cuts, Span<double> sums)
     {
         // Running totals and a mask, since loops as short and uneven as families would mispredict.
         Vector256<double>* before = stackalloc Vector256<double>[Primitive.BlockSize / Primitive.Lanes];
         Vector256<double> running = Vector256<double>.Zero;
-        for (nint i = 0, row = 0, count = block.Padded; i < count; i += Primitive.Lanes, row++)
+        for (nint i = 0, row = 0, lastCut = cuts.IsEmpty ? -1 : cuts[^1] - block.First; i <= lastCut; i += Primitive.Lanes, row++)
         {
             before[row] = running;
             running += Vector256.Load(values + i) + Vector256.Load(values + i + Half);
@@ -49,7 +49,7 @@ internal static unsafe class SegmentSums
             double upToCut = Total(before[(uint)cut / Primitive.Lanes] + (low + high));
             (sums[piece], previous) = (upToCut - previous, upToCut);
         }
-        sums[cuts.Length] = Total(running) - previous;
+        sums[cuts.Length] = total - previous;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
