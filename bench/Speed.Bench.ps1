@@ -53,7 +53,11 @@ $outbreak = foreach ($seed in 1..100) {
 $outbreak | Select-Object @{ Name = 'day'; Expression = 'Time' }, B | Export-Csv $flu -UseQuotes Never
 
 $volatility = @{ Model = New-SmcModel -Name volatility; Data = $gdp }
-$null = Invoke-ParticleFilter @volatility -Replicate (1..200) -EssThreshold 1
+# A new shell spends its first seconds recompiling itself on another core.
+foreach ($pause in 1..3) {
+    $null = (1..60).ForEach{ Measure-Filter $volatility }
+    Start-Sleep -Seconds 2
+}
 '| Workload | Program | ns a particle-step | Speed over the first |'
 '|---|---|---|---|'
 

@@ -14,6 +14,9 @@ internal sealed class Instruction(Primitive? primitive, int[] arguments, int slo
     public int Register = -1;
 
     public int Output = -1;
+
+    /// <summary>The run that starts here, if this and the next instructions can be done in one pass.</summary>
+    public Fusion? Fusion;
 }
 
 /// <summary>Expressions compiled to a list of vector operations. Immutable: run it with a <see cref="KernelRunner"/> for each thread.</summary>

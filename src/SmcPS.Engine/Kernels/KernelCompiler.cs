@@ -35,6 +35,7 @@ internal static class KernelCompiler
             else perBlock.Add(new(Copy, [slot], nodes.Length) { Output = output });
         }
         int registers = AssignRegisters(perBlock, instructions);
+        Fusion.Find(perBlock, nodes);
         return new(nodes, outputSlots, [.. perRun], [.. perStep], [.. perBlock], registers);
     }
 

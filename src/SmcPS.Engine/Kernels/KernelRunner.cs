@@ -24,7 +24,8 @@ internal sealed unsafe class KernelRunner
         values = new Operand[kernel.Nodes.Length + 1];
         Outputs = new double*[kernel.OutputSlots.Length];
         double* shared = scratch.Pointer + kernel.Registers * RegisterStride;
-        int mostArguments = 1;
+        // A fused operation has at most three inputs and one result.
+        int mostArguments = 4 * Fusion.LongestRun;
         for (int slot = 0; slot < kernel.Nodes.Length; slot++)
         {
             mostArguments = Math.Max(mostArguments, kernel.Nodes[slot].Arguments.Length);
@@ -99,17 +100,26 @@ internal sealed unsafe class KernelRunner
         Prepare(inputs, step);
         var random = new RandomLanes(key, step, block.Index);
         int count = block.Padded;
-        foreach (Instruction instruction in kernel.PerBlock)
+        Instruction[] program = kernel.PerBlock;
+        for (int position = 0; position < program.Length; position++)
         {
-            double* result = instruction.Output >= 0 ? Outputs[instruction.Output] : scratch.Pointer + instruction.Register * RegisterStride;
+            Instruction instruction = program[position];
+            if (instruction.Fusion is { } fusion && trace is null && fusion.Loop.Use() is { } fused)
+            {
+                Apply(fusion, fused, count);
+                position += fusion.Length - 1;
+                continue;
+            }
+            double* result = Destination(instruction);
             if (instruction.Primitive is not null)
             {
                 Apply(instruction, result, count, &random);
             }
             else
             {
-                double* column = source!.Pointer(kernel.Nodes[instruction.Slot].Index);
-                if (ancestors is not null) BlockMath.Gather(column, ancestors + block.First, result, count);
+                int variable = kernel.Nodes[instruction.Slot].Index;
+                double* column = source!.Pointer(variable);
+                if (ancestors is not null) source.Gather(variable, ancestors + block.First, result, count);
                 else if (instruction.Output < 0) result = column + block.First;
                 else new ReadOnlySpan<double>(column + block.First, count).CopyTo(new(result, count));
             }
@@ -118,6 +128,22 @@ internal sealed unsafe class KernelRunner
         }
         GC.KeepAlive(source);
         GC.KeepAlive(this);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double* Destination(Instruction instruction) =>
+        instruction.Output >= 0 ? Outputs[instruction.Output] : scratch.Pointer + instruction.Register * RegisterStride;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Apply(Fusion fusion, FusedLoop.Body fused, int count)
+    {
+        fixed (Operand* operands = arguments)
+        {
+            Operand* next = operands;
+            foreach (int slot in fusion.Inputs) *next++ = values[slot];
+            foreach (Instruction stored in fusion.Stored) *next++ = values[stored.Slot] = new(Destination(stored), -1);
+            fused(operands, count);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -29,7 +29,7 @@ internal sealed unsafe class Population(int width, int count)
     {
         if (!IsPending) return;
         for (int variable = 0; variable < width; variable++)
-            BlockMath.Gather(State.Pointer(variable), Ancestors.Pointer, Spare.Pointer(variable), Blocks.Pad(count));
+            State.Gather(variable, Ancestors.Pointer, Spare.Pointer(variable), Blocks.Pad(count));
         Swap();
         IsPending = false;
     }

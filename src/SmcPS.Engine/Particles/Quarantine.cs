@@ -16,7 +16,7 @@ internal sealed unsafe class Quarantine
 
     public Casualties? Casualties { get; private set; }
 
-    /// <summary>False when the block may hold a value that is not a number. It costs one sum for each column.</summary>
+    /// <summary>False when the block may hold a value that is not a number. It costs one pass for each column.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool IsClean(Columns state, Block block, double* increment, double* lookahead)
     {

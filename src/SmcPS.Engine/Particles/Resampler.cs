@@ -122,7 +122,9 @@ internal sealed unsafe class Resampler
             while (scaled[last] == 0) last--;
             double length = (limit - position) / weights.ScaledSum(index);
             new Span<int>(ancestors.Pointer + first, end - first).Clear();
-            particle = Mark(line, position, line.At(end - 1), particle, last, length);
+            long lastPoint = line.At(end - 1);
+            if (line is Comb comb) particle = MarkInFours(comb.Lead, ref position, lastPoint, particle, last, length);
+            particle = Mark(line, position, lastPoint, particle, last, length);
             CarryForward(ancestors.Pointer + first, end - first);
         }
         for (; particle < stop; particle++) FirstOffspring.Pointer[particle] = end;
@@ -145,15 +147,46 @@ internal sealed unsafe class Resampler
         return (int)particle;
     }
 
+    // As Mark, for the usual scheme on processors with wide vectors. Whole numbers add up alike in any order, so no bit changes.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private int MarkInFours(long lead, ref long position, long lastPoint, nint particle, nint last, double length)
+    {
+        if (!Vector256.IsHardwareAccelerated) return (int)particle;
+        int* marks = ancestors.Pointer, places = FirstOffspring.Pointer;
+        double* scaled = weights.Scaled.Pointer;
+        nint first = particle;
+        Vector256<long> reached = Vector256.Create(position + lead);
+        for (; particle + 3 <= last; particle += 4)
+        {
+            Vector256<long> own = Vector256.ConvertToInt64Native(Vector256.Load(scaled + particle) * length);
+            Vector256<long> sums = own + Vector256.Shuffle(own, Vector256.Create(-1L, 0, 1, 2));
+            sums += Vector256.Shuffle(sums, Vector256.Create(-1L, -1, 0, 1));
+            Vector256<long> next = reached + Vector256.Shuffle(sums, Vector256.Create(3L));
+            if (next.ToScalar() > lastPoint + lead) break;
+            // A place is the upper half of its position.
+            Vector256.Shuffle((reached + sums - own).AsInt32(), Vector256.Create(1, 3, 5, 7, 1, 3, 5, 7)).GetLower().Store(places + particle);
+            reached = next;
+        }
+        for (nint i = first; i < particle; i += 4)
+        {
+            marks[(uint)places[i]] = (int)i;
+            marks[(uint)places[i + 1]] = (int)i + 1;
+            marks[(uint)places[i + 2]] = (int)i + 2;
+            marks[(uint)places[i + 3]] = (int)i + 3;
+        }
+        position = reached.ToScalar() - lead;
+        return (int)particle;
+    }
+
     private readonly struct Comb(uint offset) : IPoints
     {
-        private readonly long lead = Unit - 1 - offset;
+        public long Lead { get; } = Unit - 1 - offset;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public long At(int point) => (point + 1) * Unit - 1 - lead;
+        public long At(int point) => (point + 1) * Unit - 1 - Lead;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public int Before(long position) => (int)((position + lead) >> FractionBits);
+        public int Before(long position) => (int)((position + Lead) >> FractionBits);
     }
 
     private readonly struct Strata(double* uniforms) : IPoints

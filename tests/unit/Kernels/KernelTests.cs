@@ -51,6 +51,40 @@ public class KernelTests
     }
 
     [Fact]
+    [Trait("Category", "Bits")]
+    public void FusedLoopsChangeNoBit()
+    {
+        var random = new Random(7);
+        Op[] cheap = [Op.Select, Op.Add, Op.Subtract, Op.Multiply, Op.Divide, Op.Min, Op.Max,
+            .. Enumerable.Range((int)Op.Less, Op.Exp - Op.Less).Select(number => (Op)number)];
+        double[] odd = [0, -0.0, 1, -2.5, 0.3, 7, double.NaN, double.PositiveInfinity];
+        Columns source = Columns.From([[.. odd.SelectMany(_ => odd)], [.. odd.SelectMany(value => odd.Select(_ => value))]], 64);
+        for (int trial = 0; trial < 12; trial++)
+        {
+            List<Node> pool = [State(0), State(1), Parameter(0), State(0) * State(1) + 3];
+            while (pool.Count < 40)
+            {
+                Op op = cheap[random.Next(cheap.Length)];
+                int arity = op == Op.Select ? 3 : op <= Op.Or ? 2 : 1;
+                pool.Add(Apply(op, [.. Enumerable.Range(0, arity).Select(_ => pool[random.Next(pool.Count)])]));
+            }
+            Kernel kernel = KernelCompiler.Compile(pool[^12..]);
+            long[][] plain = Bits(kernel);
+            Fusion[] fusions = [.. kernel.PerBlock.Select(instruction => instruction.Fusion).OfType<Fusion>()];
+            Assert.NotEmpty(fusions);
+            foreach (Fusion fusion in fusions) fusion.Loop.Compile();
+            Assert.Equal(plain, Bits(kernel));
+        }
+
+        long[][] Bits(Kernel kernel)
+        {
+            var results = new Columns(12, 64);
+            new KernelRunner(kernel).RunAll(Inputs, 0, source, results);
+            return [.. results.ToArrays(12).Select(column => Array.ConvertAll(column, x => double.IsNaN(x) ? 1 : BitConverter.DoubleToInt64Bits(x)))];
+        }
+    }
+
+    [Fact]
     public void DivisionStaysExact()
     {
         var results = new Columns(1, 1);

@@ -68,7 +68,7 @@ internal sealed unsafe class BlockMutation(KernelMutation steps, BlockGroup[] gr
         workspace.Resampler.Resample(RandomLanes.Key(RandomPurpose.Resampling.Of(loop.Key), index), loop.Step, WorkerTeam.Serial);
         foreach (int column in group.Carried)
         {
-            BlockMath.Gather(state.Pointer(column), workspace.Ancestors.Pointer, spare.Pointer(column), Blocks.Pad(state.Count));
+            state.Gather(column, workspace.Ancestors.Pointer, spare.Pointer(column), Blocks.Pad(state.Count));
             spare[column].CopyTo(state[column]);
         }
     }

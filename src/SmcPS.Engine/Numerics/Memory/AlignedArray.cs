@@ -10,13 +10,17 @@ internal sealed unsafe class AlignedArray<T>
     where T : unmanaged
 {
     private const int CacheLine = 64;
+
+    // As far as BlockMath.Gather reads.
+    private const int ReadPastTheEnd = 2 * Primitive.Lanes;
+
     private readonly T[] storage;
     private readonly int offset;
 
     public AlignedArray(int length)
     {
         Length = length;
-        storage = GC.AllocateArray<T>(Blocks.Pad(length) + CacheLine / sizeof(T), pinned: true);
+        storage = GC.AllocateArray<T>(Blocks.Pad(length) + ReadPastTheEnd + CacheLine / sizeof(T), pinned: true);
         nint address = Marshal.UnsafeAddrOfPinnedArrayElement(storage, 0);
         offset = (int)(-address & (CacheLine - 1)) / sizeof(T);
         Pointer = (T*)address + offset;

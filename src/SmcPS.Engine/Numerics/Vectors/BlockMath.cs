@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using static SmcPS.Simd;
 
 namespace SmcPS;
@@ -81,6 +83,26 @@ internal static unsafe class BlockMath
             (double a, double b, double c, double d) = (source[index[0]], source[index[1]], source[index[2]], source[index[3]]);
             (result[0], result[1], result[2], result[3]) = (a, b, c, d);
         }
+    }
+
+    /// <summary>As <see cref="Gather(double*, int*, double*, int)"/>, and faster where the indices ascend, as ancestors do.</summary>
+    [MethodImpl(Hot)]
+    public static void Gather(AlignedArray<double> source, int* index, double* result, int count)
+    {
+        double* values = source.Pointer;
+        int done = 0;
+        // Eight ancestors are nearly always among the sixteen values from the first, and one shuffle picks them.
+        for (; Avx512F.IsSupported && Vector512.IsHardwareAccelerated && done < count; done += Lanes)
+        {
+            Vector256<uint> offsets = (Vector256.Load(index + done) - Vector256.Create(index[done])).AsUInt32();
+            double* window = values + index[done];
+            Avx512F.PermuteVar8x64x2(Vector512.Load(window), Avx512F.ConvertToVector512Int64(offsets), Vector512.Load(window + Lanes))
+                .Store(result + done);
+            if (Vector256.LessThanAll(offsets, Vector256.Create(2u * Lanes))) continue;
+            for (int i = done; i < done + Lanes; i++) result[i] = values[index[i]];
+        }
+        Gather(values, index + done, result + done, count - done);
+        GC.KeepAlive(source);
     }
 
     [MethodImpl(Hot)]
