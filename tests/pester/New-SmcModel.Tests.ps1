@@ -10,7 +10,7 @@ Describe 'New-SmcModel' {
     }
 
     It 'reads a file saved as UTF-16 with Windows line ends, from the current location' {
-        Set-Content "$TestDrive/m [1].smc" "param σ = 2`r`ninitial { x ~ normal(0, σ) }`r`n" -Encoding Unicode -NoNewline
+        Set-Content -LiteralPath "$TestDrive/m [1].smc" "param σ = 2`r`ninitial { x ~ normal(0, σ) }`r`n" -Encoding Unicode -NoNewline
         Push-Location $TestDrive
         try { (New-SmcModel -Path 'm [1].smc').Parameters['σ'] | Should -Be 2 } finally { Pop-Location }
     }

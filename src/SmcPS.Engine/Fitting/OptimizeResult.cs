@@ -46,7 +46,7 @@ public sealed class OptimizeResult : FitResult
     public override string Method => Record.Method;
 
     /// <summary>Where each search ended.</summary>
-    public IReadOnlyList<SearchSummary> Starts =>
+    public IReadOnlyList<SearchSummary> Starts => field ??=
         Record.Searches.Select((search, start) => new SearchSummary(start, search.LogLikelihood, search.StandardError, ByName(search.End)))
             .ToPublicList();
 
