@@ -5,6 +5,8 @@ namespace SmcPS;
 /// <summary>A function of the step and the state, tabulated on a grid, that kernels can read. It is 0 at steps that have no table.</summary>
 internal sealed unsafe class GridTable(Grid grid) : Primitive
 {
+    private const double BelowTheLowest = 7;
+
     // Shifted by one, for the point before step 0.
     private readonly Surface?[] surfaces = new Surface?[grid.StepCount + 1];
 
@@ -29,7 +31,7 @@ internal sealed unsafe class GridTable(Grid grid) : Primitive
         Node.Call(this, [step, .. Enumerable.Range(0, Grid.MostAxes).Select(axis => axis < grid.Measures.Length ? grid.Extents[axis].Coordinate(grid.Measures[axis]) : 0)]);
 
     /// <summary>The current step's table as a priority, which must stay positive where the table is wrong to say impossible.</summary>
-    public Node AsLookahead() => Node.Max(At(Node.StepNumber), StepInputs.ByStep(step => this[step]?.Lowest ?? 0));
+    public Node AsLookahead() => Node.Max(At(Node.StepNumber), StepInputs.ByStep(step => this[step]?.Lowest - BelowTheLowest ?? 0));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Apply(Operand* arguments, double* result, int count, RandomLanes* random)
