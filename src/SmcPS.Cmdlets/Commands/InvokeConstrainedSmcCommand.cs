@@ -45,7 +45,7 @@ public sealed class InvokeConstrainedSmcCommand : ParticleCmdlet
     [Parameter]
     public ConstrainedProposal Proposal { get; set; }
 
-    /// <summary>The number of pilots. The default is 1,000 for ForwardPilot, 4 for each particle for FixedDelay, and otherwise 300.</summary>
+    /// <summary>The number of pilots. The default is 1,000 for ForwardPilot, 16 for each particle for FixedDelay, and otherwise 300.</summary>
     [Parameter]
     public int? Pilots { get; set; }
 

@@ -61,7 +61,7 @@ public sealed record ConstrainedOptions : ParticleOptions
     /// <summary>The proposal. The default is Auto.</summary>
     public ConstrainedProposal Proposal { get; init; }
 
-    /// <summary>The number of pilots. The default is 1,000 for ForwardPilot, 4 for each particle for FixedDelay, and otherwise 300.</summary>
+    /// <summary>The number of pilots. The default is 1,000 for ForwardPilot, 16 for each particle for FixedDelay, and otherwise 300.</summary>
     public int? Pilots { get; init; }
 
     /// <summary>How many steps FixedDelay looks ahead. The default is 1.</summary>

@@ -5,7 +5,7 @@ internal static class ConstrainedPlans
 {
     private const int UsualPilots = 300;
     private const int UsualForwardPilots = 1000;
-    private const int UsualPilotsOfAParticle = 4;
+    private const int UsualPilotsOfAParticle = 16;
 
     public static LoopPlan For(Course course, ConstrainedOptions options, RunControl control)
     {

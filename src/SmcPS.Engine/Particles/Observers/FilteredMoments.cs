@@ -16,6 +16,8 @@ internal sealed record MomentTable(double[] Mean, double[] StdDev, double[] Erro
 /// </summary>
 internal sealed unsafe class FilteredMoments : LoopObserver
 {
+    private const double RoundingOfAMean = 4e-15;
+
     private readonly int variables;
     private readonly Lineage lineage;
     private readonly int blockCount;
@@ -81,8 +83,10 @@ internal sealed unsafe class FilteredMoments : LoopObserver
                 double offset = blockMeans[row + block] - mean;
                 variance += weights.Scale(block) * (blockSquares[row + block] + weights.ScaledSum(block) * offset * offset);
             }
-            (Table.Mean[cell], Table.StdDev[cell]) = (mean, Math.Sqrt(variance));
-            (double squares, double fourths) = FamilyPowers(weights, variable, mean);
+            // A variable that all particles share, as at a fixed point, has no spread but the rounding of its mean.
+            bool isShared = Math.Sqrt(variance) < RoundingOfAMean * Math.Abs(mean);
+            (Table.Mean[cell], Table.StdDev[cell]) = (mean, isShared ? 0 : Math.Sqrt(variance));
+            (double squares, double fourths) = isShared ? (0, 0) : FamilyPowers(weights, variable, mean);
             Table.Error[cell] = Lineage.ErrorOfMean(squares, fourths, concentration);
         }
     }
