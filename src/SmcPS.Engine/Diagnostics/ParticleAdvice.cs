@@ -15,8 +15,8 @@ internal sealed record ParticleAdvice(double Particles, PilotBatch Pilots, strin
     /// <summary>Particles times steps times variables for the last batch: a few seconds.</summary>
     public const double DefaultWork = 3e8;
 
-    /// <summary>The last batch has from <see cref="FewestRuns"/> runs to this many, which measure a standard deviation to 5%.</summary>
-    public const int DefaultRuns = 200;
+    /// <summary>The last batch has from <see cref="FewestRuns"/> runs to this many, which measure a standard deviation to 3%.</summary>
+    public const int DefaultRuns = 600;
 
     public const int FewestParticles = 8;
 
@@ -26,6 +26,7 @@ internal sealed record ParticleAdvice(double Particles, PilotBatch Pilots, strin
     private const int MostRounds = 8;
     private const int LargestLeap = 8;
     private const int LargestPilot = 2_000_000;
+    private const double LargestShrink = 0.7;
     private const double ComfortableEss = 100;
     private const double CollapsedEss = 5;
     private const double FarthestFromCollapse = 4;
@@ -55,9 +56,15 @@ internal sealed record ParticleAdvice(double Particles, PilotBatch Pilots, strin
             count = NextCount(Batch(ScoutRuns), target, ceiling);
             if (count == ceiling || (count <= 2 * previous && 2 * count >= previous)) break;
         }
-        while (true)
+        for (bool hasShrunk = false; ;)
         {
             PilotBatch pilots = Batch((int)Math.Clamp(work / cost / count, fewestRuns, mostRuns));
+            // With few particles the variance grows faster than 1 / N, so a much smaller count is measured and not inferred.
+            if (pilots.Deaths == 0 && !hasShrunk && count > FewestParticles && pilots.CountFor(target) < LargestShrink * count)
+            {
+                (count, hasShrunk) = ((int)Math.Max(pilots.CountFor(target), FewestParticles), true);
+                continue;
+            }
             if (pilots.Deaths == 0 || count == ceiling) return Read(pilots, target, options.Alternative(problem));
             count = Math.Min(4 * count, ceiling);
         }
