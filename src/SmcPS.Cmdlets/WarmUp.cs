@@ -18,5 +18,6 @@ public sealed class WarmUp : IModuleAssemblyInitializer
 
     // A pool thread does not keep the process alive, and a task that nobody awaits keeps any exception to itself.
     private static void Filter() => ParticleFilter.Run(
-        SmcModel.Parse(Model), SmcData.FromValues([0, 1, 0]), new FilterOptions { Particles = 64, EssThreshold = 1, Seed = 0, ThreadCount = 1 });
+        SmcModel.Parse(Model), SmcData.FromValues([0, 1, 0]),
+        new FilterOptions { Particles = 64, EssThreshold = 1, Seed = 0, ThreadCount = 1 });
 }

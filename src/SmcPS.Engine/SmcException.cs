@@ -31,14 +31,11 @@ public class SmcException : Exception
     /// <summary>What the error is about.</summary>
     public SmcErrorKind Kind { get; }
 
-    // Formattable, so that numbers in messages read the same in every culture.
-    internal static SmcException Argument(FormattableString message) => Create(SmcErrorKind.InvalidArgument, message);
+    internal static SmcException Argument(InvariantText message) => new(SmcErrorKind.InvalidArgument, message.ToString());
 
-    internal static SmcException BadData(FormattableString message) => Create(SmcErrorKind.InvalidData, message);
+    internal static SmcException BadData(InvariantText message) => new(SmcErrorKind.InvalidData, message.ToString());
 
-    internal static SmcException Unsupported(FormattableString message) => Create(SmcErrorKind.Unsupported, message);
+    internal static SmcException Unsupported(InvariantText message) => new(SmcErrorKind.Unsupported, message.ToString());
 
-    internal static SmcException Limit(FormattableString message) => Create(SmcErrorKind.LimitExceeded, message);
-
-    private static SmcException Create(SmcErrorKind kind, FormattableString message) => new(kind, FormattableString.Invariant(message));
+    internal static SmcException Limit(InvariantText message) => new(SmcErrorKind.LimitExceeded, message.ToString());
 }

@@ -11,8 +11,10 @@ internal static class DataInput
     public static SmcData ToData(object value, Func<string, string> resolvePath, CancellationToken cancellation = default)
     {
         // The pipeline's list may hold one whole table, itself perhaps inside an array.
-        for (int depth = 0; depth < 2 && Unwrap(value) is IList { Count: 1 } single and not Array { Rank: > 1 } && single[0] is { } only; depth++)
-            value = only;
+        for (int depth = 0; depth < 2; depth++)
+        {
+            if (Unwrap(value) is IList { Count: 1 } single and not Array { Rank: > 1 } && single[0] is { } only) value = only;
+        }
 
         return Unwrap(value) switch
         {
@@ -28,10 +30,12 @@ internal static class DataInput
     }
 
     /// <summary>The object inside PowerShell's wrapper; a custom object is its wrapper.</summary>
-    public static object? Unwrap(object? value) => value is PSObject { BaseObject: not PSCustomObject } wrapper ? wrapper.BaseObject : value;
+    public static object? Unwrap(object? value) =>
+        value is PSObject { BaseObject: not PSCustomObject } wrapper ? wrapper.BaseObject : value;
 
     // One string from the pipeline may be the day's only value, and not a path.
-    private static bool IsCell(string text) => NumberText.IsMissing(text) || (text is [.., >= '0' and <= '9'] && NumberText.Read(text).IsNumber);
+    private static bool IsCell(string text) =>
+        NumberText.IsMissing(text) || (text is [.., >= '0' and <= '9'] && NumberText.Read(text).IsNumber);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static SmcData FromFrame(object frame) => SmcData.FromDataFrame((DataFrame)frame);

@@ -3,7 +3,9 @@ using System.Management.Automation;
 
 namespace SmcPS.Cmdlets;
 
-/// <summary>Reads text given for a number, or for an array of them, the same way in every culture. Under de-DE, "0.5" would become 5.</summary>
+/// <summary>
+/// Reads text given for a number, or for an array of them, the same way in every culture. Under de-DE, "0.5" would become 5.
+/// </summary>
 [AttributeUsage(AttributeTargets.Property)]
 internal sealed class InvariantNumberAttribute : ArgumentTransformationAttribute
 {
@@ -11,7 +13,8 @@ internal sealed class InvariantNumberAttribute : ArgumentTransformationAttribute
     {
         try
         {
-            return DataInput.Unwrap(inputData) is IList list and not double[]? list.Cast<object?>().Select(Read).ToArray() : Read(inputData);
+            if (DataInput.Unwrap(inputData) is IList list and not double[]) return list.Cast<object?>().Select(Read).ToArray();
+            return Read(inputData);
         }
         catch (SmcException error)
         {

@@ -13,7 +13,8 @@ internal static class MatrixInput
         null => null,
         SmcMatrix matrix => matrix,
         Matrix<double> matrix => SmcMatrix.FromMathNet(matrix, name),
-        Array { Rank: 2 } grid => SmcMatrix.FromCells(grid.GetLength(0), grid.GetLength(1), (i, j) => ToNumber(CellOf(grid, i, j), name), name),
+        Array { Rank: 2 } grid =>
+            SmcMatrix.FromCells(grid.GetLength(0), grid.GetLength(1), (i, j) => ToNumber(CellOf(grid, i, j), name), name),
         IEnumerable list when IsList(list) => FromList(Items(list, name), name),
         var single => ScalarInput.ToNumber(single, name),
     };
@@ -28,9 +29,11 @@ internal static class MatrixInput
 
     private static bool IsList(object? value) => Unwrap(value) is IEnumerable and not (string or IDictionary or Array { Rank: > 1 });
 
-    private static object? CellOf(Array grid, int row, int column) => grid.GetValue(grid.GetLowerBound(0) + row, grid.GetLowerBound(1) + column);
+    private static object? CellOf(Array grid, int row, int column) =>
+        grid.GetValue(grid.GetLowerBound(0) + row, grid.GetLowerBound(1) + column);
 
-    private static double ToNumber(object? item, string name) => Unwrap(item) as double? ?? ScalarInput.ToNumber(item, $"Each value of {name}");
+    private static double ToNumber(object? item, string name) =>
+        Unwrap(item) as double? ?? ScalarInput.ToNumber(item, $"Each value of {name}");
 
     private static List<object?> Items(IEnumerable list, string name)
     {

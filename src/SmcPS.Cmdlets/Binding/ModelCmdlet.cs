@@ -9,7 +9,9 @@ public abstract class ModelCmdlet : SmcCmdlet
     private readonly List<object> pipedModels = [];
     private readonly List<object?> pipedRows = [];
 
-    /// <summary>A model from New-SmcModel, a built-in model's name, a model file's path, a model's text, or a fit, whose parameters are then used.</summary>
+    /// <summary>
+    /// A model from New-SmcModel, a built-in model's name, a model file's path, a model's text, or a fit, whose parameters are then used.
+    /// </summary>
     [Parameter(Position = 0)]
     [ArgumentCompleter(typeof(ModelNameCompleter))]
     public object? Model { get; set; }
@@ -61,8 +63,10 @@ public abstract class ModelCmdlet : SmcCmdlet
 
     private protected sealed override void End()
     {
-        if (Model is not null && pipedModels.Count > 0) throw SmcException.Argument($"A model came down the pipeline, and another was given as -Model.");
-        if (Data is not null && pipedRows.Count > 0) throw SmcException.Argument($"Rows came down the pipeline, and others were given as -Data.");
+        if (Model is not null && pipedModels.Count > 0)
+            throw SmcException.Argument($"A model came down the pipeline, and another was given as -Model.");
+        if (Data is not null && pipedRows.Count > 0)
+            throw SmcException.Argument($"Rows came down the pipeline, and others were given as -Data.");
         if (Model is not null) pipedModels.Add(Model);
         if (pipedModels.Count == 0) RunWithoutModel(pipedRows);
         SmcData? data = pipedModels.Count > 0 && (Data ?? (pipedRows.Count > 0 ? pipedRows : null)) is { } rows ? ReadData(rows) : null;

@@ -27,7 +27,8 @@ internal abstract class NameCompleter : IArgumentCompleter
     /// <param name="stages">The command that is being completed, and then those that feed it.</param>
     protected abstract IEnumerable<string> Names(IEnumerable<PipelineStage> stages);
 
-    private static string Quoted(string name) => char.IsLetter(name[0]) && name.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '-')
-        ? name
-        : $"'{CodeGeneration.EscapeSingleQuotedStringContent(name)}'";
+    private static string Quoted(string name) =>
+        char.IsLetter(name[0]) && name.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '-')
+            ? name
+            : $"'{CodeGeneration.EscapeSingleQuotedStringContent(name)}'";
 }

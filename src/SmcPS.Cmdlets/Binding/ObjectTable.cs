@@ -115,7 +115,10 @@ internal sealed class ObjectTable(ReadJob job)
     private void AddFields(object item, object bare, int row)
     {
         if (IsScalar(bare) || IsList(bare) || bare is FileSystemInfo or PathInfo or SmcData || bare.GetType().Name == "DataFrame")
-            throw SmcException.BadData($"Item {row + 1} of the data is of type {bare.GetType().Name}, and not a row with named cells. {Accepted}");
+        {
+            throw SmcException.BadData(
+                $"Item {row + 1} of the data is of type {bare.GetType().Name}, and not a row with named cells. {Accepted}");
+        }
         foreach ((string name, object? value) in Fields(item))
         {
             if (knownNames.Add(name)) propertyNames.Add(name);

@@ -4,7 +4,9 @@ using System.Reflection;
 
 namespace SmcPS.Cmdlets;
 
-/// <summary>A part of the pipeline that is being typed, read for tab completion. Only constants and variables are read; nothing is run.</summary>
+/// <summary>
+/// A part of the pipeline that is being typed, read for tab completion. Only constants and variables are read; nothing is run.
+/// </summary>
 /// <param name="Cmdlet">The class of the cmdlet, if it is one of this module's.</param>
 /// <param name="Arguments">The known values by parameter. A variable that starts the pipeline is an InputObject.</param>
 internal sealed record PipelineStage(Type? Cmdlet, IReadOnlyDictionary<string, object?> Arguments)
@@ -40,8 +42,8 @@ internal sealed record PipelineStage(Type? Cmdlet, IReadOnlyDictionary<string, o
         // Binding any other command could run its dynamicparam block.
         Type? cmdlet = Cmdlets.GetValueOrDefault(name);
         if (cmdlet is null && !name.Equals("Import-Csv", StringComparison.OrdinalIgnoreCase)) return new(null, arguments);
-        foreach ((string parameter, ParameterBindingResult bound) in StaticParameterBinder.BindCommand(command, resolve: true).BoundParameters)
-            arguments[parameter] = Value(bound.Value);
+        StaticBindingResult binding = StaticParameterBinder.BindCommand(command, resolve: true);
+        foreach ((string parameter, ParameterBindingResult bound) in binding.BoundParameters) arguments[parameter] = Value(bound.Value);
         return new(cmdlet, arguments);
     }
 

@@ -17,8 +17,10 @@ public abstract class ResultCmdlet : SmcCmdlet
     private protected ParticleResult ParticleResult => Result switch
     {
         ParticleResult particles => particles,
-        MergedResult => throw SmcException.Unsupported($"{MyInvocation.MyCommand.Name} takes one run. Give it the merged result's Results."),
+        MergedResult =>
+            throw SmcException.Unsupported($"{MyInvocation.MyCommand.Name} takes one run. Give it the merged result's Results."),
         _ => throw SmcException.Unsupported(
-            $"{MyInvocation.MyCommand.Name} needs the particles of a filter, a smoother or a constrained run, and this result is of {Result.Method}."),
+            $"{MyInvocation.MyCommand.Name} needs the particles of a filter, a smoother or a constrained run, "
+            + $"and this result is of {Result.Method}."),
     };
 }

@@ -12,7 +12,8 @@ internal sealed record OutputColumn<TRow>(string Name, Type Type, Func<TRow, obj
 internal static class RowOutput
 {
     /// <summary>Writes typed rows, each with any <paramref name="extra"/> columns as further properties.</summary>
-    public static void WriteRows<TRow>(this Cmdlet cmdlet, IEnumerable<TRow> rows, bool asDataFrame, params IReadOnlyList<OutputColumn<TRow>> extra)
+    public static void WriteRows<TRow>(
+        this Cmdlet cmdlet, IEnumerable<TRow> rows, bool asDataFrame, params IReadOnlyList<OutputColumn<TRow>> extra)
         where TRow : notnull
     {
         if (asDataFrame)
@@ -27,7 +28,10 @@ internal static class RowOutput
     public static void WriteEstimates(this Cmdlet cmdlet, IReadOnlyList<Estimate> rows, Problem problem, bool asDataFrame)
     {
         List<OutputColumn<Estimate>> extra = [.. (rows.Count > 0 ? rows[0].Probabilities : []).Distinct().Select(probability =>
-            new OutputColumn<Estimate>(string.Create(CultureInfo.InvariantCulture, $"Q{100 * probability:G12}"), typeof(double), row => row.GetQuantile(probability)))];
+            new OutputColumn<Estimate>(
+                string.Create(CultureInfo.InvariantCulture, $"Q{100 * probability:G12}"),
+                typeof(double),
+                row => row.GetQuantile(probability)))];
         if (problem.HasDates) extra.Insert(0, new("Date", typeof(DateTime), row => problem.DateOf(row.Time)));
         if (asDataFrame || extra.Count == 0)
         {
@@ -45,8 +49,9 @@ internal static class RowOutput
         OutputColumn<int>[] columns = [.. table.ColumnNames.Select((name, index) =>
         {
             double[] values = table.Columns[index].Values;
-            return index < counters ? new OutputColumn<int>(name, typeof(int), row => (int)values[row])
-                : table.Columns[index].Kind == ColumnKind.Dates ? new(name, typeof(DateTime), row => DateTime.UnixEpoch.AddMilliseconds(Math.Round(values[row] * 86_400_000)))
+            if (index < counters) return new OutputColumn<int>(name, typeof(int), row => (int)values[row]);
+            return table.Columns[index].Kind == ColumnKind.Dates
+                ? new(name, typeof(DateTime), row => DateTime.UnixEpoch.AddMilliseconds(Math.Round(values[row] * 86_400_000)))
                 : new(name, typeof(double), row => double.IsNaN(values[row]) ? null : values[row]);
         })];
         if (asDataFrame) cmdlet.WriteObject(ToFrame([.. Enumerable.Range(0, table.RowCount)], columns));
@@ -59,7 +64,8 @@ internal static class RowOutput
     private static PSObject WithCells<TRow>(PSObject target, TRow row, IReadOnlyList<OutputColumn<TRow>> columns)
     {
         PSMemberInfoCollection<PSPropertyInfo> properties = target.Properties;
-        for (int i = 0; i < columns.Count; i++) properties.Add(new PSNoteProperty(columns[i].Name, columns[i].Read(row)), preValidated: true);
+        for (int i = 0; i < columns.Count; i++)
+            properties.Add(new PSNoteProperty(columns[i].Name, columns[i].Read(row)), preValidated: true);
         return target;
     }
 

@@ -6,7 +6,8 @@ namespace SmcPS.Cmdlets;
 
 /// <summary>A model whose parts are script blocks. Each gets the <see cref="ParticleBatch"/> as its argument and as $_.</summary>
 internal sealed class ScriptBlockModel(
-    IReadOnlyList<string> variables, IReadOnlyDictionary<string, double> parameters, ScriptBlock initial, ScriptBlock step, ScriptBlock? observe)
+    IReadOnlyList<string> variables, IReadOnlyDictionary<string, double> parameters,
+    ScriptBlock initial, ScriptBlock step, ScriptBlock? observe)
     : IParticleModel
 {
     public IReadOnlyList<string> Variables => variables;
@@ -18,13 +19,16 @@ internal sealed class ScriptBlockModel(
     public void Step(ParticleBatch particles) => Assign(particles, Invoke(step, particles, nameof(Step)), nameof(Step));
 
     public double[] Observe(ParticleBatch particles) =>
-        observe is null ? new double[particles.Count] : ToValues(Invoke(observe, particles, nameof(Observe)), particles, "The -Observe block");
+        observe is null
+            ? new double[particles.Count]
+            : ToValues(Invoke(observe, particles, nameof(Observe)), particles, "The -Observe block");
 
     private static Collection<PSObject> Invoke(ScriptBlock block, ParticleBatch particles, string name)
     {
         try
         {
-            return block.InvokeWithContext(null, [new PSVariable("_", particles), new PSVariable("ErrorActionPreference", "Stop")], particles);
+            return block.InvokeWithContext(
+                null, [new PSVariable("_", particles), new PSVariable("ErrorActionPreference", "Stop")], particles);
         }
         catch (RuntimeException error) when (error is not PipelineStoppedException)
         {
@@ -37,9 +41,10 @@ internal sealed class ScriptBlockModel(
     {
         object? bare = DataInput.Unwrap(output);
         if (bare is IList { Count: 1 } wrapper && DataInput.Unwrap(wrapper[0]) is IList inner) bare = inner;
-        double[] values = bare as double[]
-            ?? [.. (bare as IList ?? new[] { bare }).Cast<object?>().Select(item => DataInput.Unwrap(item) as double? ?? ScalarInput.ToNumber(item, $"{source}'s value"))];
+        double[] values = bare as double[] ?? [.. (bare as IList ?? new[] { bare }).Cast<object?>().Select(Number)];
         return values.Length == 1 ? [.. Enumerable.Repeat(values[0], particles.Count)] : particles.OnePerParticle(values, source);
+
+        double Number(object? item) => DataInput.Unwrap(item) as double? ?? ScalarInput.ToNumber(item, $"{source}'s value");
     }
 
     // A block may assign to the batch and return nothing, return a hashtable by variable, or return the only variable's values.
@@ -48,12 +53,14 @@ internal sealed class ScriptBlockModel(
         if (output is [{ BaseObject: IDictionary table }])
         {
             // All are copied first, since one variable's new values may be another's present array.
-            var values = table.Keys.Cast<object>().ToDictionary(key => $"{key}", key => ToValues(table[key], particles, $"The -{name} block's '{key}'").ToArray());
+            var values = table.Keys.Cast<object>()
+                .ToDictionary(key => $"{key}", key => ToValues(table[key], particles, $"The -{name} block's '{key}'").ToArray());
             foreach ((string variable, double[] column) in values) particles[variable] = column;
         }
         else if (output.Count > 0)
         {
-            if (variables.Count > 1) throw SmcException.Argument($"The -{name} block must return a hashtable of {string.Join(", ", variables)}.");
+            if (variables.Count > 1)
+                throw SmcException.Argument($"The -{name} block must return a hashtable of {string.Join(", ", variables)}.");
             particles[variables[0]] = ToValues(output, particles, $"The -{name} block");
         }
     }

@@ -77,7 +77,8 @@ public abstract class SmcCmdlet : PSCmdlet, IDisposable, IProgress<SmcProgress>
         try
         {
             work();
-            if (progressShown) WriteProgress(new ProgressRecord(0, MyInvocation.MyCommand.Name, "Done") { RecordType = ProgressRecordType.Completed });
+            if (progressShown)
+                WriteProgress(new ProgressRecord(0, MyInvocation.MyCommand.Name, "Done") { RecordType = ProgressRecordType.Completed });
             progressShown = false;
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)

@@ -35,7 +35,8 @@ public abstract class StochasticCmdlet : ModelCmdlet
         }
         catch (RuntimeException error) when (error is not PipelineStoppedException)
         {
-            throw error.InnerException as SmcException ?? SmcException.Argument($"{command.Name} refuses the job's settings. {error.Message}");
+            throw error.InnerException as SmcException
+                ?? SmcException.Argument($"{command.Name} refuses the job's settings. {error.Message}");
         }
         finally
         {

@@ -49,7 +49,8 @@ public abstract class WeightCmdlet : SmcCmdlet
 
     private protected sealed override void End()
     {
-        if (LogWeight is not null) ReadWeights(GivenWeights.FromLog(MatrixInput.ToNumbers(LogWeight, nameof(LogWeight)), nameof(LogWeight)));
+        if (LogWeight is not null)
+            ReadWeights(GivenWeights.FromLog(MatrixInput.ToNumbers(LogWeight, nameof(LogWeight)), nameof(LogWeight)));
         else if (Weight is not null) ReadWeights(GivenWeights.FromPlain(MatrixInput.ToNumbers(Weight, nameof(Weight)), nameof(Weight)));
         else if (pipedWeights.Count > 0) ReadWeights(GivenWeights.FromPlain(pipedWeights, nameof(Weight)));
         else if (!sawResult && ParameterSetName == InputSet)

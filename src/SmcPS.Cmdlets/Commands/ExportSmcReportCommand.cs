@@ -55,7 +55,9 @@ public sealed class ExportSmcReportCommand : SmcCmdlet
     [ArgumentCompleter(typeof(VariableCompleter))]
     public string[] Variable { get; set; } = [];
 
-    /// <summary>Predicted, Filtered or Smoothed. The default is Filtered for a filter, and Smoothed for a smoother or a constrained run.</summary>
+    /// <summary>
+    /// Predicted, Filtered or Smoothed. The default is Filtered for a filter, and Smoothed for a smoother or a constrained run.
+    /// </summary>
     [Parameter]
     public EstimateKind? Kind { get; set; }
 
@@ -76,11 +78,15 @@ public sealed class ExportSmcReportCommand : SmcCmdlet
         foreach (object? item in Result.Select(DataInput.Unwrap))
         {
             if (item is not (SmcResult or WeightCollapse))
-                throw SmcException.Argument($"A report takes a run's result or rows of Measure-WeightCollapse, not {item?.GetType().Name}.");
+            {
+                throw SmcException.Argument(
+                    $"A report takes a run's result or rows of Measure-WeightCollapse, not {item?.GetType().Name}.");
+            }
             if (items.Count > 0 && (item is SmcResult || items[0] is SmcResult))
             {
                 throw SmcException.Argument(
-                    $"Several results were given for '{path}'. Pool them with Merge-SmcResult, or give Path a script block that names each file.");
+                    $"Several results were given for '{path}'. "
+                    + $"Pool them with Merge-SmcResult, or give Path a script block that names each file.");
             }
             items.Add(item);
         }

@@ -56,7 +56,8 @@ public sealed class ExportSmcResultCommand : SmcCmdlet
         if (!paths.Add(path))
         {
             throw SmcException.Argument(
-                $"Several results were given for '{path}', which holds one. Merge them first, or name a file for each: -Path {{ \"run-$($_.Replicate).smcr\" }}.");
+                $"Several results were given for '{path}', which holds one. "
+                + $"Merge them first, or name a file for each: -Path {{ \"run-$($_.Replicate).smcr\" }}.");
         }
         End();
         SavedFile.CheckWritable(path, Force);

@@ -11,14 +11,18 @@ namespace SmcPS.Cmdlets;
 /// It is estimated for weights, and for each step of a result. Rho is ChiSquare + 1, and LogRho stays finite when Rho overflows.
 /// Pipe the answer to Get-SmcSampleSize.
 /// </para>
-/// <para>A matrix is a list of rows, a 2-D array, a MathNet matrix, a flat list for a diagonal, or one number for a multiple of the identity.</para>
+/// <para>
+/// A matrix is a list of rows, a 2-D array, a MathNet matrix, a flat list for a diagonal, or one number for a multiple of the identity.
+/// </para>
 /// </remarks>
 /// <example>
 /// <code>Get-ChiSquareDivergence -TargetMean 1, -0.5 -TargetCovariance (0.5, 0.1), (0.1, 0.8) -ProposalCovariance (1, 0.3), (0.3, 2)</code>
 /// Two Gaussians.
 /// </example>
 /// <example>
-/// <code>Get-ChiSquareDivergence -Design (1, 0.5, 0), (0, 1, -1) -PriorCovariance 1, 2, 0.5 -NoiseCovariance 0.1, 0.2 -Observation 0.7, -1.2</code>
+/// <code>
+/// Get-ChiSquareDivergence -Design (1, 0.5, 0), (0, 1, -1) -PriorCovariance 1, 2, 0.5 -NoiseCovariance 0.1, 0.2 -Observation 0.7, -1.2
+/// </code>
 /// A posterior against its prior.
 /// </example>
 /// <example>
@@ -78,12 +82,16 @@ public sealed class GetChiSquareDivergenceCommand : WeightCmdlet
     [Parameter(ParameterSetName = Inverse, Mandatory = true)]
     public object? NoiseCovariance { get; set; }
 
-    /// <summary>What was observed. With a model it may be a hashtable by column, which can leave observations out and give inputs.</summary>
+    /// <summary>
+    /// What was observed. With a model it may be a hashtable by column, which can leave observations out and give inputs.
+    /// </summary>
     [Parameter(ParameterSetName = Inverse, Mandatory = true)]
     [Parameter(ParameterSetName = Filtering, Mandatory = true)]
     public object? Observation { get; set; }
 
-    /// <summary>A linear-Gaussian model, whose state is drawn as initial says, takes one step, and is then observed. It may be piped.</summary>
+    /// <summary>
+    /// A linear-Gaussian model, whose state is drawn as initial says, takes one step, and is then observed. It may be piped.
+    /// </summary>
     [Parameter(ParameterSetName = Filtering)]
     [ArgumentCompleter(typeof(ModelNameCompleter))]
     public object? Model { get; set; }
@@ -131,7 +139,10 @@ public sealed class GetChiSquareDivergenceCommand : WeightCmdlet
         IReadOnlyList<Divergence> steps = Divergence.PerStep(result, this, Cancellation);
         Divergence[] doubted = [.. steps.Where(step => step.Warning is not null)];
         if (doubted.MaxBy(step => step.LogRho) is { } worst)
-            WriteWarning(Invariant($"{doubted.Length:N0} of {steps.Count:N0} steps are in doubt, and the worst is step {worst.Step}. {worst.Warning}"));
+        {
+            WriteWarning(Invariant(
+                $"{doubted.Length:N0} of {steps.Count:N0} steps are in doubt, and the worst is step {worst.Step}. {worst.Warning}"));
+        }
         WriteSteps(steps);
     }
 

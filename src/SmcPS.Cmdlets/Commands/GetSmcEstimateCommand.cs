@@ -22,7 +22,9 @@ namespace SmcPS.Cmdlets;
 [OutputType(typeof(Estimate))]
 public sealed class GetSmcEstimateCommand : ResultCmdlet
 {
-    /// <summary>Predicted, Filtered or Smoothed. The default is Filtered for a filter, and Smoothed for a smoother or a constrained run.</summary>
+    /// <summary>
+    /// Predicted, Filtered or Smoothed. The default is Filtered for a filter, and Smoothed for a smoother or a constrained run.
+    /// </summary>
     [Parameter]
     public EstimateKind? Kind { get; set; }
 
@@ -47,7 +49,14 @@ public sealed class GetSmcEstimateCommand : ResultCmdlet
 
     private protected override void Process()
     {
-        var query = new EstimateQuery { Kind = Kind, Variables = Variable ?? [], Expressions = Expression ?? [], Steps = Step ?? [], Quantiles = Quantile ?? [] };
+        var query = new EstimateQuery
+        {
+            Kind = Kind,
+            Variables = Variable ?? [],
+            Expressions = Expression ?? [],
+            Steps = Step ?? [],
+            Quantiles = Quantile ?? [],
+        };
         this.WriteEstimates(Result.Estimates(query, Control), Result.Problem, AsDataFrame);
     }
 }

@@ -21,7 +21,10 @@ namespace SmcPS.Cmdlets;
 [OutputType(typeof(Estimate))]
 public sealed class GetSmcForecastCommand : ResultCmdlet
 {
-    /// <summary>How many rows ahead, spaced as the data's last two rows are (monthly dates by the calendar). The default is 1, or all the rows of -Data.</summary>
+    /// <summary>
+    /// How many rows ahead, spaced as the data's last two rows are (monthly dates by the calendar).
+    /// The default is 1, or all the rows of -Data.
+    /// </summary>
     [Parameter]
     public int? Steps { get; set; }
 
@@ -57,6 +60,7 @@ public sealed class GetSmcForecastCommand : ResultCmdlet
             Variables = Variable ?? [],
             Expressions = Expression ?? [],
         };
-        this.WriteEstimates(Forecast.Run(Result, query with { Quantiles = Quantile ?? query.Quantiles }, Control), Result.Problem, AsDataFrame);
+        query = query with { Quantiles = Quantile ?? query.Quantiles };
+        this.WriteEstimates(Forecast.Run(Result, query, Control), Result.Problem, AsDataFrame);
     }
 }

@@ -11,7 +11,8 @@ namespace SmcPS.Cmdlets;
 /// </remarks>
 /// <example>
 /// <code>
-/// Invoke-ConstrainedSmc trading examples/data/trading.csv -Constraint 'at 20: x == 0' -Parameter @{ alpha = 0.5 } -Seed 1 | Get-SmcOptimalPath
+/// Invoke-ConstrainedSmc trading examples/data/trading.csv -Constraint 'at 20: x == 0' -Parameter @{ alpha = 0.5 } -Seed 1 |
+///     Get-SmcOptimalPath
 /// </code>
 /// The best schedule of positions under trading costs.
 /// </example>
@@ -23,5 +24,6 @@ public sealed class GetSmcOptimalPathCommand : ResultCmdlet
     [Parameter]
     public int? Candidates { get; set; }
 
-    private protected override void Process() => this.WriteTable(OptimalPath.Find(ParticleResult, Candidates, Control), counters: 1, AsDataFrame);
+    private protected override void Process() =>
+        this.WriteTable(OptimalPath.Find(ParticleResult, Candidates, Control), counters: 1, AsDataFrame);
 }

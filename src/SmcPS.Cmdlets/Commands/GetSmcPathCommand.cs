@@ -8,10 +8,14 @@ namespace SmcPS.Cmdlets;
 /// Each path is a row for each step, with Path, Step, Time, Weight and the variables. A filter's paths share few ancestors
 /// at early steps; Invoke-ParticleSmoother gives varied ones, and a Kalman result gives independent, exact draws.
 /// </para>
-/// <para>A sampler or MCMC result gives a row for each draw of the parameters, and Optimize-SmcModel's gives the course of its searches.</para>
+/// <para>
+/// A sampler or MCMC result gives a row for each draw of the parameters, and Optimize-SmcModel's gives the course of its searches.
+/// </para>
 /// </remarks>
 /// <example>
-/// <code>Invoke-ParticleFilter local-level examples/data/nile.csv -Seed 1 -KeepHistory | Get-SmcPath -Count 3 | Where-Object Step -eq 50</code>
+/// <code>
+/// Invoke-ParticleFilter local-level examples/data/nile.csv -Seed 1 -KeepHistory | Get-SmcPath -Count 3 | Where-Object Step -eq 50
+/// </code>
 /// Three paths' levels at step 50.
 /// </example>
 [Cmdlet(VerbsCommon.Get, "SmcPath")]
@@ -20,7 +24,9 @@ public sealed class GetSmcPathCommand : ResultCmdlet
 {
     private const int DefaultCount = 10;
 
-    /// <summary>How many paths. The default is 10, or with -Sampling Weighted one for each particle, or all the draws of a posterior.</summary>
+    /// <summary>
+    /// How many paths. The default is 10, or with -Sampling Weighted one for each particle, or all the draws of a posterior.
+    /// </summary>
     [Parameter]
     public int? Count { get; set; }
 

@@ -93,7 +93,8 @@ public sealed class GetSmcSampleSizeCommand : ModelCmdlet
 
     private protected override void Run(SmcModel model, SmcData? data)
     {
-        if ((Divergence ?? Rho ?? LogRho ?? ChiSquare) is not null) throw SmcException.Argument($"Give a divergence or a model, and not both.");
+        if ((Divergence ?? Rho ?? LogRho ?? ChiSquare) is not null)
+            throw SmcException.Argument($"Give a divergence or a model, and not both.");
         if (IsBound(nameof(MeanSquaredError)))
         {
             if (Earlier is null || LogLikelihoodStdDev is not null)

@@ -27,7 +27,9 @@ public sealed class ImportSmcDataCommand : SmcCmdlet
     [Alias("LiteralPath", "PSPath")]
     public string Path { get; set; } = "";
 
-    /// <summary>The character between columns; a space stands for any run of spaces and tabs. By default it is found from the file.</summary>
+    /// <summary>
+    /// The character between columns; a space stands for any run of spaces and tabs. By default it is found from the file.
+    /// </summary>
     [Parameter]
     public char? Delimiter { get; set; }
 
@@ -52,7 +54,9 @@ public sealed class ImportSmcDataCommand : SmcCmdlet
     [ValidateNotNullOrEmpty]
     public string? Encoding { get; set; }
 
-    /// <summary>The worksheet to read, or the JSON property that holds the table. By default, the first visible sheet with numbers.</summary>
+    /// <summary>
+    /// The worksheet to read, or the JSON property that holds the table. By default, the first visible sheet with numbers.
+    /// </summary>
     [Parameter]
     [ValidateNotNullOrEmpty]
     [Alias("WorksheetName")]

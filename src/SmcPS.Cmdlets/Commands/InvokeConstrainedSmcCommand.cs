@@ -29,12 +29,16 @@ namespace SmcPS.Cmdlets;
 [OutputType(typeof(ConstrainedResult))]
 public sealed class InvokeConstrainedSmcCommand : ParticleCmdlet
 {
-    /// <summary>Constraints such as 'at 900: x == -1.17', 'at 126: x &lt; 0', 'at 1..100: x > 0' or 'at 300: 1.49 ~ normal(x, 1)'.</summary>
+    /// <summary>
+    /// Constraints such as 'at 900: x == -1.17', 'at 126: x &lt; 0', 'at 1..100: x > 0' or 'at 300: 1.49 ~ normal(x, 1)'.
+    /// </summary>
     [Parameter]
     [ValidateNotNull]
     public string[] Constraint { get; set; } = [];
 
-    /// <summary>Auto (the default), None, Parametric (the model's lookahead block), ForwardPilot, BackwardPilot, Peis or FixedDelay.</summary>
+    /// <summary>
+    /// Auto (the default), None, Parametric (the model's lookahead block), ForwardPilot, BackwardPilot, Peis or FixedDelay.
+    /// </summary>
     [Parameter]
     public LookaheadMethod Lookahead { get; set; }
 
@@ -45,7 +49,9 @@ public sealed class InvokeConstrainedSmcCommand : ParticleCmdlet
     [Parameter]
     public ConstrainedProposal Proposal { get; set; }
 
-    /// <summary>The number of pilots. The default is 1,000 for ForwardPilot, 16 for each particle for FixedDelay, and otherwise 300.</summary>
+    /// <summary>
+    /// The number of pilots. The default is 1,000 for ForwardPilot, 16 for each particle for FixedDelay, and otherwise 300.
+    /// </summary>
     [Parameter]
     public int? Pilots { get; set; }
 
@@ -58,7 +64,9 @@ public sealed class InvokeConstrainedSmcCommand : ParticleCmdlet
     [ValidateNotNull]
     public string[] Summary { get; set; } = [];
 
-    /// <summary>BackwardPilot's draws of the earlier state from the later one, such as 'x ~ normal(x, 0.3)'. The default is derived.</summary>
+    /// <summary>
+    /// BackwardPilot's draws of the earlier state from the later one, such as 'x ~ normal(x, 0.3)'. The default is derived.
+    /// </summary>
     [Parameter]
     [ValidateNotNull]
     public string[] PilotProposal { get; set; } = [];

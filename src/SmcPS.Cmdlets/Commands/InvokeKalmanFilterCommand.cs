@@ -25,5 +25,6 @@ namespace SmcPS.Cmdlets;
 [OutputType(typeof(KalmanResult))]
 public sealed class InvokeKalmanFilterCommand : ModelCmdlet
 {
-    private protected override void Run(SmcModel model, SmcData? data) => WriteResult(WithProblem(new KalmanOptions()).Run(model, data, Control));
+    private protected override void Run(SmcModel model, SmcData? data) =>
+        WriteResult(WithProblem(new KalmanOptions()).Run(model, data, Control));
 }

@@ -49,7 +49,9 @@ public sealed class InvokeParticleFilterCommand : ParticleCmdlet
     [Parameter]
     public int Moves { get; set; }
 
-    /// <summary>The most variables in a group of the Block filter. Larger groups have less bias and need more particles. The default is 3.</summary>
+    /// <summary>
+    /// The most variables in a group of the Block filter. Larger groups have less bias and need more particles. The default is 3.
+    /// </summary>
     [Parameter]
     public int? BlockSize { get; set; }
 

@@ -14,7 +14,9 @@ namespace SmcPS.Cmdlets;
 /// </para>
 /// </remarks>
 /// <example>
-/// <code>Invoke-ParticleMcmc local-level examples/data/nile.csv -Fixed sdLevel -Iterations 600 -Chains 2 -Particles 100 -Seed 1 | Get-SmcEstimate</code>
+/// <code>
+/// Invoke-ParticleMcmc local-level examples/data/nile.csv -Fixed sdLevel -Iterations 600 -Chains 2 -Particles 100 -Seed 1 | Get-SmcEstimate
+/// </code>
 /// The posterior of the Nile's observation noise, with the level's drift held at its default.
 /// </example>
 [Cmdlet(VerbsLifecycle.Invoke, "ParticleMcmc")]
@@ -35,7 +37,9 @@ public sealed class InvokeParticleMcmcCommand : FitCmdlet
     [Parameter]
     public int? Warmup { get; set; }
 
-    /// <summary>The particles of each filter. By default they are chosen to give the log-likelihood a standard deviation of about 1.</summary>
+    /// <summary>
+    /// The particles of each filter. By default they are chosen to give the log-likelihood a standard deviation of about 1.
+    /// </summary>
     [Parameter]
     public int? Particles { get; set; }
 
@@ -52,7 +56,15 @@ public sealed class InvokeParticleMcmcCommand : FitCmdlet
     public string? Checkpoint { get; set; }
 
     private protected override StochasticOptions Options() =>
-        new McmcOptions { Iterations = Iterations, Chains = Chains, Warmup = Warmup, Particles = Particles, Method = Method, Fixed = Fixed.ToPublicList() };
+        new McmcOptions
+        {
+            Iterations = Iterations,
+            Chains = Chains,
+            Warmup = Warmup,
+            Particles = Particles,
+            Method = Method,
+            Fixed = Fixed.ToPublicList(),
+        };
 
     private protected override void Run(SmcModel model, SmcData? data)
     {

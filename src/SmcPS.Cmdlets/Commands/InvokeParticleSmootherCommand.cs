@@ -6,7 +6,8 @@ namespace SmcPS.Cmdlets;
 /// <remarks>
 /// <para>
 /// It runs a particle filter and then brings later data to bear on earlier steps, in time linear in the particles. Pipe the result
-/// to Get-SmcEstimate, which gives smoothed estimates by default, or to Get-SmcPath. For a linear-Gaussian model, Invoke-KalmanFilter is exact.
+/// to Get-SmcEstimate, which gives smoothed estimates by default, or to Get-SmcPath.
+/// For a linear-Gaussian model, Invoke-KalmanFilter is exact.
 /// </para>
 /// <para>
 /// Give a model and data, or pipe in a filter's result. That run is repeated with its own data, parameters, particles, seed, resampling
@@ -18,7 +19,9 @@ namespace SmcPS.Cmdlets;
 /// The log volatility in three quarters, given all the data.
 /// </example>
 /// <example>
-/// <code>Invoke-ParticleFilter local-level examples/data/nile.csv -Seed 1 | Invoke-ParticleSmoother -Lag 5 | Get-SmcEstimate -Step 28</code>
+/// <code>
+/// Invoke-ParticleFilter local-level examples/data/nile.csv -Seed 1 | Invoke-ParticleSmoother -Lag 5 | Get-SmcEstimate -Step 28
+/// </code>
 /// A filter's run, with each year given the five that follow.
 /// </example>
 [Cmdlet(VerbsLifecycle.Invoke, "ParticleSmoother")]
@@ -44,6 +47,12 @@ public sealed class InvokeParticleSmootherCommand : ParticleCmdlet
     private protected override StochasticOptions Options()
     {
         SmootherOptions start = Earlier is null ? new() : SmootherOptions.Repeating(Earlier);
-        return WithParticles(start) with { Method = Method, FilterMethod = FilterMethod ?? start.FilterMethod, Lag = Lag, BackwardMoves = BackwardMoves };
+        return WithParticles(start) with
+        {
+            Method = Method,
+            FilterMethod = FilterMethod ?? start.FilterMethod,
+            Lag = Lag,
+            BackwardMoves = BackwardMoves,
+        };
     }
 }

@@ -6,7 +6,8 @@ namespace SmcPS.Cmdlets;
 /// <remarks>
 /// <para>
 /// A static model has priors and an observe block but no state, so its rows are independent. Particles travel from the prior to the
-/// posterior through powers of the likelihood, which the sampler chooses, as it does its moves. For a model with state, use Invoke-ParticleMcmc.
+/// posterior through powers of the likelihood, which the sampler chooses, as it does its moves.
+/// For a model with state, use Invoke-ParticleMcmc.
 /// </para>
 /// <para>
 /// The result has LogEvidence with its StandardError, the posterior means as Parameters, and Stages. Get-SmcEstimate summarises
@@ -28,7 +29,9 @@ namespace SmcPS.Cmdlets;
 [OutputType(typeof(SamplerResult))]
 public sealed class InvokeSmcSamplerCommand : FitCmdlet
 {
-    /// <summary>Tempering (the default) resamples, and is the more accurate. Annealing does not, and its evidence is exactly unbiased.</summary>
+    /// <summary>
+    /// Tempering (the default) resamples, and is the more accurate. Annealing does not, and its evidence is exactly unbiased.
+    /// </summary>
     [Parameter]
     public SamplerMethod Method { get; set; }
 
@@ -36,7 +39,9 @@ public sealed class InvokeSmcSamplerCommand : FitCmdlet
     [Parameter]
     public int? Particles { get; set; }
 
-    /// <summary>The share of the ESS that each stage keeps, or for Annealing the whole run. More gives more stages. The default is 0.5.</summary>
+    /// <summary>
+    /// The share of the ESS that each stage keeps, or for Annealing the whole run. More gives more stages. The default is 0.5.
+    /// </summary>
     [Parameter]
     [InvariantNumber]
     public double? EssTarget { get; set; }
@@ -47,5 +52,12 @@ public sealed class InvokeSmcSamplerCommand : FitCmdlet
     public double? KLTarget { get; set; }
 
     private protected override StochasticOptions Options() =>
-        new SamplerOptions { Method = Method, Particles = Particles, EssTarget = EssTarget, KLTarget = KLTarget, Fixed = Fixed.ToPublicList() };
+        new SamplerOptions
+        {
+            Method = Method,
+            Particles = Particles,
+            EssTarget = EssTarget,
+            KLTarget = KLTarget,
+            Fixed = Fixed.ToPublicList(),
+        };
 }

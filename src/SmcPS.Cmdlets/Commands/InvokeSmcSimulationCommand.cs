@@ -10,9 +10,14 @@ namespace SmcPS.Cmdlets;
 /// </para>
 /// <para>With -Data, the rows are at the data's times and use its inputs. The model's factors play no part.</para>
 /// </remarks>
-/// <example><code>Invoke-SmcSimulation volatility -Steps 5 -Seed 1</code>Six rows of the hidden log variance x and the observation y.</example>
 /// <example>
-/// <code>Invoke-SmcSimulation flu -Steps 14 -StepSize (1/12) -Seed 3 | Invoke-ParticleFilter flu -TimeColumn Time -StepSize (1/12) -Seed 1</code>
+/// <code>Invoke-SmcSimulation volatility -Steps 5 -Seed 1</code>
+/// Six rows of the hidden log variance x and the observation y.
+/// </example>
+/// <example>
+/// <code>
+/// Invoke-SmcSimulation flu -Steps 14 -StepSize (1/12) -Seed 3 | Invoke-ParticleFilter flu -TimeColumn Time -StepSize (1/12) -Seed 1
+/// </code>
 /// Simulates two weeks of an outbreak in two-hour steps, and filters the daily counts.
 /// </example>
 [Cmdlet(VerbsLifecycle.Invoke, "SmcSimulation")]
@@ -23,7 +28,9 @@ public sealed class InvokeSmcSimulationCommand : ModelCmdlet
     [Parameter]
     public long? Seed { get; set; }
 
-    /// <summary>Which of the seed's independent streams to run, such as 0..9. When it is given, each row starts with its Replicate.</summary>
+    /// <summary>
+    /// Which of the seed's independent streams to run, such as 0..9. When it is given, each row starts with its Replicate.
+    /// </summary>
     [Parameter]
     [ValidateNotNullOrEmpty]
     [WholeRange]

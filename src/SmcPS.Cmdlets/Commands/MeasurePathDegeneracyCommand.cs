@@ -8,10 +8,15 @@ namespace SmcPS.Cmdlets;
 /// A result gives a row for each step, with the DistinctAncestors that the final particles have there and the TimeToCommonAncestor,
 /// which is empty when they have none. Where few are left, a filter's paths say little: use Invoke-ParticleSmoother.
 /// </para>
-/// <para>Weights, or a result with -Offspring, give a row for each resampling scheme, with the exact variance of each particle's offspring.</para>
+/// <para>
+/// Weights, or a result with -Offspring, give a row for each resampling scheme, with the exact variance of each particle's offspring.
+/// </para>
 /// </remarks>
 /// <example>
-/// <code>Invoke-ParticleFilter local-level examples/data/nile.csv -Particles 200 -Seed 1 | Measure-PathDegeneracy | Where-Object { $_.Step % 20 -eq 0 }</code>
+/// <code>
+/// Invoke-ParticleFilter local-level examples/data/nile.csv -Particles 200 -Seed 1 |
+///     Measure-PathDegeneracy | Where-Object { $_.Step % 20 -eq 0 }
+/// </code>
 /// The lines of descent thin out towards the start.
 /// </example>
 /// <example>

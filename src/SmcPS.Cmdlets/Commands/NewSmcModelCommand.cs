@@ -5,7 +5,9 @@ namespace SmcPS.Cmdlets;
 
 /// <summary>Makes a model from text, a file, a built-in name, matrices or script blocks.</summary>
 /// <remarks>
-/// <para>The model language is described in about_SmcPS_Language. The text is checked at once, and an error shows its line and column.</para>
+/// <para>
+/// The model language is described in about_SmcPS_Language. The text is checked at once, and an error shows its line and column.
+/// </para>
 /// <para>
 /// Matrices make a linear-Gaussian model that every method can run. Each may be an array of rows, a 2-D array or a MathNet matrix;
 /// a number stands for that multiple of the identity, and a flat list for a diagonal or for the only row.
@@ -20,7 +22,10 @@ namespace SmcPS.Cmdlets;
 /// A random walk seen through noise.
 /// </example>
 /// <example><code>New-SmcModel -Name lorenz96 -Parameter @{ d = 8 }</code>A built-in model, with one of its constants changed.</example>
-/// <example><code>New-SmcModel -M @(1, 1), @(0, 1) -Q 0, 4 -H 1, 0 -R 15000 -P 1e7 -Observation flow</code>A smooth trend, from matrices.</example>
+/// <example>
+/// <code>New-SmcModel -M @(1, 1), @(0, 1) -Q 0, 4 -H 1, 0 -R 15000 -P 1e7 -Observation flow</code>
+/// A smooth trend, from matrices.
+/// </example>
 /// <example>
 /// <code>
 /// $model = New-SmcModel -Initial { $_.Draw('normal', 1000, 500) } -Step { $_.Draw('normal', $_['x'], 38) } -Observe {
@@ -111,7 +116,9 @@ public sealed class NewSmcModelCommand : SmcCmdlet
     [Parameter(ParameterSetName = Matrices)]
     public string[]? Variable { get; set; }
 
-    /// <summary>New values for constants and new defaults for parameters. For script blocks, the parameters that $_.Parameter('name') reads.</summary>
+    /// <summary>
+    /// New values for constants and new defaults for parameters. For script blocks, the parameters that $_.Parameter('name') reads.
+    /// </summary>
     [Parameter]
     public IDictionary? Parameter { get; set; }
 

@@ -19,7 +19,10 @@ namespace SmcPS.Cmdlets;
 /// The exact maximum, through the Kalman filter, with standard errors.
 /// </example>
 /// <example>
-/// <code>Optimize-SmcModel volatility examples/data/us-gdp-growth.csv -Fixed mu -Bound @{ rho = 0, 1 } -Iterations 30 -Particles 300 -Starts 2 -Seed 1</code>
+/// <code>
+/// $search = @{ Iterations = 30; Particles = 300; Starts = 2; Seed = 1 }
+/// Optimize-SmcModel volatility examples/data/us-gdp-growth.csv -Fixed mu -Bound @{ rho = 0, 1 } @search
+/// </code>
 /// A quick search by IF2, with one parameter held and another kept positive.
 /// </example>
 [Cmdlet(VerbsCommon.Optimize, "SmcModel")]
@@ -45,7 +48,10 @@ public sealed class OptimizeSmcModelCommand : FitCmdlet
     [Parameter]
     public int Particles { get; set; } = Defaults.Particles;
 
-    /// <summary>The lowest and highest values of parameters, such as @{ reported = 0, 1 }. By default a range comes from the prior, or from the parameter's use.</summary>
+    /// <summary>
+    /// The lowest and highest values of parameters, such as @{ reported = 0, 1 }.
+    /// By default a range comes from the prior, or from the parameter's use.
+    /// </summary>
     [Parameter]
     [Alias("Range")]
     public IDictionary? Bound { get; set; }
@@ -61,5 +67,7 @@ public sealed class OptimizeSmcModelCommand : FitCmdlet
     };
 
     private static double[] Ends(object name, object? value) =>
-        DataInput.Unwrap(value) is IList ends ? [.. ends.Cast<object?>().Select(end => ScalarInput.ToNumber(end, $"The bound of '{name}'"))] : [];
+        DataInput.Unwrap(value) is IList ends
+            ? [.. ends.Cast<object?>().Select(end => ScalarInput.ToNumber(end, $"The bound of '{name}'"))]
+            : [];
 }

@@ -64,7 +64,10 @@ public sealed class ReceiveSmcJobCommand : SmcCmdlet
         foreach (SmcJobTask task in tasks.Where(task => task.State == SmcTaskState.Finished))
             WriteObject(ResultFile.Load(task.Path, Cancellation));
         if (Array.FindAll(tasks, task => task.IsActive) is [_, ..] active)
-            WriteWarning($"{Describe(active, tasks.Length)} are still queued or running, so their results are left out. -Wait waits for them.");
+        {
+            WriteWarning(
+                $"{Describe(active, tasks.Length)} are still queued or running, so their results are left out. -Wait waits for them.");
+        }
         if (Array.FindAll(tasks, task => task.NeedsRunning) is [_, ..] lost) ReportLost(folder, lost, tasks.Length);
     }
 
@@ -91,7 +94,8 @@ public sealed class ReceiveSmcJobCommand : SmcCmdlet
     {
         IEnumerable<string> reasons = lost.GroupBy(task => task.Reason, task => task.Task).Take(MostReasons)
             .Select(alike => $"Task {SlurmClient.Ranges(alike, ", ")}: {alike.Key}");
-        string cure = $"Submit-SmcJob -Path '{folder.Path.Replace("'", "''", StringComparison.Ordinal)}' -Resubmit starts only those again.";
+        string cure = $"Submit-SmcJob -Path '{folder.Path.Replace("'", "''", StringComparison.Ordinal)}' "
+            + $"-Resubmit starts only those again.";
         string message = string.Join(Environment.NewLine, [$"{Describe(lost, total)} failed or are missing.", .. reasons, cure]);
         WriteError(new(SavedFile.Unavailable(message), "TasksUnfinished", ErrorCategory.ResourceUnavailable, lost));
     }

@@ -18,7 +18,8 @@ namespace SmcPS.Cmdlets;
 /// <example>
 /// <code>
 /// $folder = Join-Path ([IO.Path]::GetTempPath()) "smc-job-$(New-Guid)"
-/// Submit-SmcJob -Path $folder -Model local-level -Data examples/data/nile.csv -Replicate 0..9 -Seed 1 -Local | Receive-SmcJob | Merge-SmcResult
+/// Submit-SmcJob -Path $folder -Model local-level -Data examples/data/nile.csv -Replicate 0..9 -Seed 1 -Local |
+///     Receive-SmcJob | Merge-SmcResult
 /// Remove-Item $folder -Recurse
 /// </code>
 /// Ten replicates of a filter, pooled. On a cluster, put -Partition, -Time and -Memory in place of -Local, and give Receive-SmcJob -Wait.
@@ -38,11 +39,14 @@ public sealed class SubmitSmcJobCommand : JobCmdlet
 {
     private static readonly string[] OfTheJobItself =
     [
-        nameof(Command), nameof(Argument), nameof(Sweep), nameof(Replicate), nameof(Seed), nameof(Particles), nameof(Data), nameof(Parameter),
+        nameof(Command), nameof(Argument), nameof(Sweep), nameof(Replicate), nameof(Seed), nameof(Particles), nameof(Data),
+        nameof(Parameter),
         nameof(Column), nameof(TimeColumn), nameof(StartTime), nameof(StepSize), nameof(Steps),
     ];
 
-    /// <summary>The cmdlet that each task runs: any that takes -Replicate and gives a result. The default is Invoke-ParticleFilter.</summary>
+    /// <summary>
+    /// The cmdlet that each task runs: any that takes -Replicate and gives a result. The default is Invoke-ParticleFilter.
+    /// </summary>
     [Parameter]
     [ArgumentCompleter(typeof(JobCommandCompleter))]
     [ValidateNotNullOrEmpty]
@@ -74,7 +78,9 @@ public sealed class SubmitSmcJobCommand : JobCmdlet
     [Parameter]
     public int? Particles { get; set; }
 
-    /// <summary>Starts the failed and missing tasks of the job in the folder. Slurm's settings stay as they were, unless given again.</summary>
+    /// <summary>
+    /// Starts the failed and missing tasks of the job in the folder. Slurm's settings stay as they were, unless given again.
+    /// </summary>
     [Parameter]
     public SwitchParameter Resubmit { get; set; }
 
@@ -88,7 +94,10 @@ public sealed class SubmitSmcJobCommand : JobCmdlet
         var planner = new JobPlanner(Command, model, data, WithProblem(new FilterOptions()));
         Job job = planner.Plan(Arguments(), Sweep, Replicate, earlier?.Definition.Seed ?? StochasticOptions.NewSeed(), Cancellation);
         if (earlier?.Difference(job) is { } difference)
-            throw SmcException.Argument($"'{Folder.Path}' already holds another job: {difference}. Give another -Path, or remove that folder.");
+        {
+            throw SmcException.Argument(
+                $"'{Folder.Path}' already holds another job: {difference}. Give another -Path, or remove that folder.");
+        }
         Start(earlier ?? job);
     }
 

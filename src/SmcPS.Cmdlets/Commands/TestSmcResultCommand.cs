@@ -6,7 +6,8 @@ namespace SmcPS.Cmdlets;
 /// <remarks>
 /// <para>
 /// Passed is true or false, Match is BitForBit, Statistical or None, and Reason says what was found. The same version of the engine
-/// must give the same bits. A result of another version may instead agree within its Monte Carlo error, which can take nine more runs to measure.
+/// must give the same bits. A result of another version may instead agree within its Monte Carlo error, which can
+/// take nine more runs to measure.
 /// </para>
 /// <para>In a condition, use -Quiet or the Passed property, since the report itself always counts as true.</para>
 /// </remarks>

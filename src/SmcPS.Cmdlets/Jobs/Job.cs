@@ -25,7 +25,8 @@ internal sealed class Job(JobDefinition definition)
     {
         if (!definition.Replicates.SequenceEqual(other.Definition.Replicates)) return "their replicates differ";
         if (definition.Points.Length != other.Definition.Points.Length) return "their sweeps differ";
-        return definition.Points.Zip(other.Definition.Points, (own, theirs) => Mismatch(own.Options, other.Bind(theirs.Options), theirs.Options))
+        return definition.Points
+            .Zip(other.Definition.Points, (own, theirs) => Mismatch(own.Options, other.Bind(theirs.Options), theirs.Options))
             .FirstOrDefault(difference => difference is not null);
     }
 

@@ -9,7 +9,9 @@ public abstract class JobCmdlet : ModelCmdlet
     [Parameter(Mandatory = true)]
     public string Path { get; set; } = "";
 
-    /// <summary>Runs the tasks on this machine's cores, and returns when they end. By default that happens only where there is no sbatch.</summary>
+    /// <summary>
+    /// Runs the tasks on this machine's cores, and returns when they end. By default that happens only where there is no sbatch.
+    /// </summary>
     [Parameter]
     public SwitchParameter Local { get; set; }
 
@@ -90,7 +92,8 @@ public abstract class JobCmdlet : ModelCmdlet
         // Another process may have submitted some since the first look.
         int[] tasks = Waiting(survey);
         Folder.Prepare(tasks);
-        if (slurm is not null || tasks.Length == 0) return new(Folder.Path, job.Definition, tasks, slurm?.Submit(tasks, Cancellation) ?? []);
+        if (slurm is not null || tasks.Length == 0)
+            return new(Folder.Path, job.Definition, tasks, slurm?.Submit(tasks, Cancellation) ?? []);
         if (new TaskRunner(Folder, job).RunAll(tasks, CpusPerTask, ThrottleLimit, Control) is [int first, ..] failed)
             WriteWarning($"Task(s) {SlurmClient.Ranges(failed, ", ")} failed. Task {first}: {File.ReadAllText(Folder.FailurePath(first))}");
         return new(Folder.Path, job.Definition, tasks, []);
@@ -100,7 +103,8 @@ public abstract class JobCmdlet : ModelCmdlet
     {
         if (Local && Slurm) throw SmcException.Argument($"Give -Local or -Slurm, and not both.");
         if (Local || SlurmClient.IsInstalled) return !Local;
-        if (Slurm || (Partition ?? Account ?? Time ?? Memory ?? PowerShellPath) is not null || SbatchArgument.Length > 0 || File.Exists(Folder.HistoryPath))
+        if (Slurm || (Partition ?? Account ?? Time ?? Memory ?? PowerShellPath) is not null || SbatchArgument.Length > 0
+            || File.Exists(Folder.HistoryPath))
             throw SavedFile.Unavailable(
                 "The job asks for Slurm, but sbatch is not on PATH. Submit it on the cluster, or add -Local to run it on this machine.");
         WriteWarning("There is no sbatch on PATH, so the job runs on this machine's cores. -Local chooses that without a warning.");

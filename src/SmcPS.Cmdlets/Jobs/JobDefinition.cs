@@ -5,7 +5,9 @@ namespace SmcPS.Cmdlets;
 /// <param name="Options">The settings of every replicate at this point.</param>
 internal sealed record JobPoint(string Label, StochasticOptions Options);
 
-/// <summary>What a job's folder says is to be run: each replicate at each point, numbered from 0 with the replicate changing fastest.</summary>
+/// <summary>
+/// What a job's folder says is to be run: each replicate at each point, numbered from 0 with the replicate changing fastest.
+/// </summary>
 internal sealed record JobDefinition(string Command, SavedModel Model, SavedColumn[]? Data, JobPoint[] Points, int[] Replicates)
 {
     public const int MostTasks = 1_000_000;

@@ -35,7 +35,8 @@ internal sealed class JobPlanner(string commandName, SmcModel model, SmcData? da
         if (replicates.Distinct().Count() < replicates.Length)
             throw SmcException.Argument($"Replicate has a number twice, which would repeat a run exactly.");
 
-        JobPoint[] points = [.. values.Select(point => new JobPoint(Sweep.Label(point), Describe(arguments, point, defaultSeed, cancellation)))];
+        JobPoint[] points =
+            [.. values.Select(point => new JobPoint(Sweep.Label(point), Describe(arguments, point, defaultSeed, cancellation)))];
         SmcData? used = ProblemBinder.Bind(model, data, points[0].Options with { Columns = shared.Columns }).Data;
         TryOut(points, used, cancellation);
         return new(new(command.Name, SavedModel.Of(model), SavedColumn.Of(used), points, replicates));
@@ -81,7 +82,8 @@ internal sealed class JobPlanner(string commandName, SmcModel model, SmcData? da
                     $"{command.Name} has no parameter '{name}'.{Suggestion.For(name, known.Concat(model.Parameters.Keys))}");
         }
         // Left to PowerShell, this would be asked for again at every point.
-        if (command.ParameterSets is [{ } set] && set.Parameters.FirstOrDefault(wanted => wanted.IsMandatory && !call.ContainsKey(wanted.Name)) is { } missing)
+        if (command.ParameterSets is [{ } set]
+            && set.Parameters.FirstOrDefault(wanted => wanted.IsMandatory && !call.ContainsKey(wanted.Name)) is { } missing)
             throw SmcException.Argument($"{command.Name} needs -{missing.Name}. Give it as -Argument @{{ {missing.Name} = ... }}.");
     }
 
@@ -99,7 +101,8 @@ internal sealed class JobPlanner(string commandName, SmcModel model, SmcData? da
                 if (!deadline.IsCancellationRequested) _ = Small(options).Compute(problem, new(new StopAtOnce(), deadline.Token));
             }
             // The nodes may have more memory than this machine.
-            catch (Exception error) when (error is OperationCanceledException or OutOfMemoryException or SmcException { Kind: SmcErrorKind.LimitExceeded })
+            catch (Exception error)
+                when (error is OperationCanceledException or OutOfMemoryException or SmcException { Kind: SmcErrorKind.LimitExceeded })
             {
                 cancellation.ThrowIfCancellationRequested();
             }

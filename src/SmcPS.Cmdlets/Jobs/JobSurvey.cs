@@ -12,7 +12,9 @@ internal sealed class JobSurvey(JobFolder folder, Job job, CancellationToken can
     private readonly bool[] finished = new bool[job.Definition.TaskCount];
     private readonly Dictionary<int, string> faults = [];
 
-    /// <summary>Whether Slurm says that a task completed whose result cannot be seen, as on a file system that is slow to show it.</summary>
+    /// <summary>
+    /// Whether Slurm says that a task completed whose result cannot be seen, as on a file system that is slow to show it.
+    /// </summary>
     public bool AwaitsFiles { get; private set; }
 
     /// <summary>Why the task's file is not its sound result; null when it is.</summary>
@@ -40,7 +42,8 @@ internal sealed class JobSurvey(JobFolder folder, Job job, CancellationToken can
             foreach (int task in submission.Tasks.Where(task => (uint)task < latest.Length)) latest[task] = submission;
 
         CheckFiles();
-        long[] open = [.. latest.Where((_, task) => !finished[task]).OfType<Submission>().Select(submission => submission.SlurmJob).Distinct()];
+        long[] open = [.. latest.Where((_, task) => !finished[task]).OfType<Submission>()
+            .Select(submission => submission.SlurmJob).Distinct()];
         Dictionary<string, string> queue = open.Length > 0 ? Queue(open, onNoQueue) : [];
         // A task may have finished and left the queue since the first look.
         if (open.Length > 0) CheckFiles();

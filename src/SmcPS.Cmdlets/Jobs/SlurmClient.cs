@@ -19,7 +19,9 @@ internal static partial class SlurmClient
         ? throw SmcException.Argument($"The {what} has a line break or another control character, which cannot be passed to Slurm.")
         : text;
 
-    /// <summary>One more than the largest index that an array may have. If the cluster does not say, sbatch is left to judge Slurm's default.</summary>
+    /// <summary>
+    /// One more than the largest index that an array may have. If the cluster does not say, sbatch is left to judge Slurm's default.
+    /// </summary>
     public static int ArraySize(CancellationToken cancellation)
     {
         string settings = OutsideProgram.Find("scontrol") is null

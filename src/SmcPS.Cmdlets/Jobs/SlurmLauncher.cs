@@ -9,7 +9,8 @@ internal sealed class SlurmLauncher
     // Paths reach PowerShell as variables, so that the command is the same text for every job.
     private const string TaskCommand =
         "$ErrorActionPreference = 'Stop'; try { Import-Module -Assembly ([Reflection.Assembly]::LoadFrom($env:SMCPS_MODULE)); "
-        + "Submit-SmcJob -Path $env:SMCPS_JOB -RunTask $env:SMCPS_TASK } catch { [Console]::Error.WriteLine($_.Exception.Message); exit 1 }";
+        + "Submit-SmcJob -Path $env:SMCPS_JOB -RunTask $env:SMCPS_TASK } "
+        + "catch { [Console]::Error.WriteLine($_.Exception.Message); exit 1 }";
 
     private readonly JobFolder folder;
     private readonly SlurmRequest request;
@@ -40,7 +41,8 @@ internal sealed class SlurmLauncher
         foreach (IGrouping<int, int> array in tasks.GroupBy(task => task - task % size))
         {
             cancellation.ThrowIfCancellationRequested();
-            string indices = SlurmClient.Ranges(array.Select(task => task - array.Key)) + (request.ThrottleLimit is { } most ? Invariant($"%{most}") : "");
+            string indices = SlurmClient.Ranges(array.Select(task => task - array.Key))
+                + (request.ThrottleLimit is { } most ? Invariant($"%{most}") : "");
             try
             {
                 string[] placed = [.. arguments, $"--array={indices}", $"--chdir={folder.Path}", $"--output={LogPattern()}"];
@@ -48,7 +50,9 @@ internal sealed class SlurmLauncher
             }
             catch (SmcException error)
             {
-                string state = made.Count == 0 ? "No task was submitted" : Invariant($"The tasks from {array.First()} on were not submitted");
+                string state = made.Count == 0
+                    ? "No task was submitted"
+                    : Invariant($"The tasks from {array.First()} on were not submitted");
                 throw SavedFile.Unavailable(
                     $"{error.Message}{Environment.NewLine}{state}. Correct the cause and submit again, or use -Local.", error);
             }

@@ -19,7 +19,10 @@ internal static class Sweep
         }
         var labels = new HashSet<string>();
         if (points.Find(point => !labels.Add(Label(point))) is { } repeated)
-            throw SmcException.Argument($"Sweep has the point '{Label(repeated)}' twice. Use -Replicate for independent runs of one point.");
+        {
+            throw SmcException.Argument(
+                $"Sweep has the point '{Label(repeated)}' twice. Use -Replicate for independent runs of one point.");
+        }
         return points;
     }
 

@@ -39,7 +39,11 @@ internal sealed class TaskRunner(JobFolder folder, Job job)
         int threads = Math.Min(cpusPerTask ?? Math.Max(1, Cpus / tasks.Length), Cpus), done = 0;
         var failed = new ConcurrentBag<int>();
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(control.Cancellation);
-        var options = new ParallelOptions { MaxDegreeOfParallelism = Math.Min(Cpus / threads, mostAtOnce ?? Cpus), CancellationToken = stop.Token };
+        var options = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = Math.Min(Cpus / threads, mostAtOnce ?? Cpus),
+            CancellationToken = stop.Token,
+        };
         Task all = Parallel.ForEachAsync(tasks, options, (task, cancellation) =>
         {
             try

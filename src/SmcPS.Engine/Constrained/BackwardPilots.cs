@@ -40,10 +40,15 @@ internal sealed class BackwardPilots : LoopObserver
         if (course.Relevant.Length > Grid.MostAxes)
         {
             throw SmcException.Unsupported(
-                $"{Method} smooths its pilots over at most {Grid.MostAxes} variables, and the weights here depend on {course.RelevantNames}. Use the lookahead Auto or Peis.");
+                $"{Method} smooths its pilots over at most {Grid.MostAxes} variables, "
+                + $"and the weights here depend on {course.RelevantNames}. Use the lookahead Auto or Peis.");
         }
         var learner = new BackwardPilots(course, proposal, pilots, RandomLanes.Key(key, 0), control);
-        var mutation = new KernelMutation(course.Model.States.Count, step => learner.KindOf(course.LastStep - step), step => learner.Formula(course.LastStep - step), hasLookahead: true);
+        var mutation = new KernelMutation(
+            course.Model.States.Count,
+            step => learner.KindOf(course.LastStep - step),
+            step => learner.Formula(course.LastStep - step),
+            hasLookahead: true);
         var loop = new ParticleLoop(course.Problem, new(mutation), pilots, new(ResamplingScheme.Systematic, 1), WorkerTeam.Serial);
         loop.Start(course.Problem, RandomLanes.Key(key, 1), learner);
         loop.Finish(control, "Sending pilots backward");
@@ -72,13 +77,17 @@ internal sealed class BackwardPilots : LoopObserver
         foreach (Constraint parsed in ConstraintChecker.Check(course.Model, statements.Select(text => "at 0: " + text), 0))
         {
             if (parsed is not SparseObservation { Value.Op: Op.State } draw || !laws.TryAdd(draw.Value.Index, draw.Law))
-                throw SmcException.Argument($"Each PilotProposal draws one variable once, as in 'x ~ normal(x, 0.3)', and '{parsed.Text[6..]}' does not.");
+            {
+                throw SmcException.Argument(
+                    $"Each PilotProposal draws one variable once, as in 'x ~ normal(x, 0.3)', and '{parsed.Text[6..]}' does not.");
+            }
         }
         return laws;
     }
 
     // Pilots would not survive a sharp constraint, so they set out anew from each, carrying what the later ones found.
-    private bool Restarts(int step) => step == course.LastStep || course.IsTarget(step) || course.At(step).Any(constraint => constraint is FixedPoint);
+    private bool Restarts(int step) =>
+        step == course.LastStep || course.IsTarget(step) || course.At(step).Any(constraint => constraint is FixedPoint);
 
     private long KindOf(int step) => 2 * course.KindOf(step) + (Restarts(step) ? 1 : 0);
 
@@ -94,18 +103,20 @@ internal sealed class BackwardPilots : LoopObserver
             logProposal += logDensity;
         }
         Node lookahead = Graph.Substitute([table.At(Step)], next)[0];
-        Node future = Restarts(step)
-            ? lookahead
-            : StepInputs.At(course.Problem, Graph.Substitute([density], [.. next, .. Enumerable.Range(0, width).Select(State)]), Step + 1)[0];
+        Node[] nextThenLater = [.. next, .. Enumerable.Range(0, width).Select(State)];
+        Node future = Restarts(step) ? lookahead : StepInputs.At(course.Problem, Graph.Substitute([density], nextThenLater), Step + 1)[0];
         // A term of a variable that later steps never read tells nothing about those that they do.
         Node own = course.LogWeightOfState(step);
         own = Graph.Indices(Op.State, own).All(course.Relevant.Contains) ? Graph.Substitute([Here(own)], next)[0] : 0;
         // Off the grid the lookahead is not known, and flattening by a wrong one would hand the whole population to a stray.
-        Node priority = -Flattening * Max(lookahead, DeepestFlattened) + Sum(course.Relevant.Select((variable, axis) => Formulas.LogIndicator(IsOnGrid(next[variable], axis))));
-        return new(next, future + own - logProposal, Select(StepInputs.ByStep(at => at == 0 || Restarts(at - 1) ? 1 : 0, Step), 0, priority));
+        Node logOnGrid = Sum(course.Relevant.Select((variable, axis) => Formulas.LogIndicator(IsOnGrid(next[variable], axis))));
+        Node priority = -Flattening * Max(lookahead, DeepestFlattened) + logOnGrid;
+        Node endsHere = StepInputs.ByStep(at => at == 0 || Restarts(at - 1) ? 1 : 0, Step);
+        return new(next, future + own - logProposal, Select(endsHere, 0, priority));
     }
 
-    private Node IsOnGrid(Node value, int axis) => grid.Extents[axis].Coordinate(value) >= Ends(axis).Low & grid.Extents[axis].Coordinate(value) <= Ends(axis).High;
+    private Node IsOnGrid(Node value, int axis) =>
+        grid.Extents[axis].Coordinate(value) >= Ends(axis).Low & grid.Extents[axis].Coordinate(value) <= Ends(axis).High;
 
     private (Node Low, Node High) Ends(int axis) =>
         (StepInputs.ByStep(at => grid.Extents[axis].Low[at], Step), StepInputs.ByStep(at => grid.Extents[axis].High[at], Step));
@@ -121,16 +132,19 @@ internal sealed class BackwardPilots : LoopObserver
     // With no drift, since a reversed drift carries pilots to where the model is unstable.
     private Law StepBack(int variable)
     {
-        if (given.TryGetValue(variable, out Law? law)) return law with { Arguments = StepInputs.At(course.Problem, law.Arguments, Step + 1) };
+        if (given.TryGetValue(variable, out Law? law))
+            return law with { Arguments = StepInputs.At(course.Problem, law.Arguments, Step + 1) };
         Node next = course.Model.Step.Next[variable];
         List<Node> draws = Pinning.DrawsUnder(next);
         if (draws.Exists(draw => draw.Distribution.IsDiscrete))
         {
             throw SmcException.Unsupported(
-                $"{Method} cannot derive a backward step for '{course.Model.States[variable]}', which moves by counts. Give PilotProposal, or use the lookahead Auto.");
+                $"{Method} cannot derive a backward step for '{course.Model.States[variable]}', which moves by counts. "
+                + $"Give PilotProposal, or use the lookahead Auto.");
         }
         Node variance = Sum(draws.Select(draw => Square(Derivative.Of(next, draw) * draw.Distribution.Bulk(draw.Arguments).Spread)));
-        Node[] moments = Graph.Rewrite([next, Sqrt(variance)], (node, rebuilt) => node.Op == Op.Draw ? rebuilt.Distribution.Bulk(rebuilt.Arguments).Centre : rebuilt);
+        Node[] moments = Graph.Rewrite([next, Sqrt(variance)], (node, rebuilt) =>
+            node.Op == Op.Draw ? rebuilt.Distribution.Bulk(rebuilt.Arguments).Centre : rebuilt);
         // A drift of more than a spread a step must be undone, or no pilot would lead to where it came from.
         Node drift = moments[0] - State(variable), excess = drift - Formulas.Clamp(drift, -0.5 * moments[1], 0.5 * moments[1]);
         return new(Distributions.Normal, StepInputs.At(course.Problem, [State(variable) - excess, moments[1]], Step + 1), default);
@@ -142,7 +156,8 @@ internal sealed class BackwardPilots : LoopObserver
         foreach (Constraint constraint in course.At(step))
         {
             if (constraint is FixedPoint point && point.Variable == variable) return (Here(point.Value), 0);
-            if (constraint is SparseObservation { Value.Varies: false, Law: { Distribution: SymmetricDistribution, Arguments: [var location, { Varies: false } scale] } } seen
+            if (constraint is SparseObservation { Value.Varies: false } seen
+                && seen.Law is { Distribution: SymmetricDistribution, Arguments: [var location, { Varies: false } scale] }
                 && location.Equals(State(variable)))
             {
                 return Propose(seen.Law with { Arguments = [Here(seen.Value), 1.5 * Here(scale)] }, variable);

@@ -61,7 +61,9 @@ public sealed record ConstrainedOptions : ParticleOptions
     /// <summary>The proposal. The default is Auto.</summary>
     public ConstrainedProposal Proposal { get; init; }
 
-    /// <summary>The number of pilots. The default is 1,000 for ForwardPilot, 16 for each particle for FixedDelay, and otherwise 300.</summary>
+    /// <summary>
+    /// The number of pilots. The default is 1,000 for ForwardPilot, 16 for each particle for FixedDelay, and otherwise 300.
+    /// </summary>
     public int? Pilots { get; init; }
 
     /// <summary>How many steps FixedDelay looks ahead. The default is 1.</summary>
@@ -70,10 +72,13 @@ public sealed record ConstrainedOptions : ParticleOptions
     /// <summary>ForwardPilot's statistic, as one or two expressions. The default is the variables that the constraints depend on.</summary>
     public IReadOnlyList<string> Summary { get; init; } = [];
 
-    /// <summary>BackwardPilot's draws of the earlier state from the later one, such as <c>x ~ normal(x, 0.3)</c>. The default is derived.</summary>
+    /// <summary>
+    /// BackwardPilot's draws of the earlier state from the later one, such as <c>x ~ normal(x, 0.3)</c>. The default is derived.
+    /// </summary>
     public IReadOnlyList<string> PilotProposal { get; init; } = [];
 
-    internal bool IsForComparison => Proposal is ConstrainedProposal.DurhamGallant or ConstrainedProposal.Pedersen or ConstrainedProposal.Rejection;
+    internal bool IsForComparison =>
+        Proposal is ConstrainedProposal.DurhamGallant or ConstrainedProposal.Pedersen or ConstrainedProposal.Rejection;
 
     internal override string MethodName => IsForComparison && Lookahead is LookaheadMethod.Auto or LookaheadMethod.None
         ? $"Constrained ({Proposal})"
@@ -88,7 +93,8 @@ public sealed record ConstrainedOptions : ParticleOptions
     internal override string Obstacle(Problem problem, int step)
     {
         string[] active = [.. CourseOf(problem).At(step).Select(constraint => $"'{constraint.Text}'").Distinct()];
-        return active.Length == 0 ? "the data" : SourceText.Clip(string.Join(" and ", active)) + (problem.Timeline.IsObserved(step) ? " with the data" : "");
+        if (active.Length == 0) return "the data";
+        return SourceText.Clip(string.Join(" and ", active)) + (problem.Timeline.IsObserved(step) ? " with the data" : "");
     }
 
     internal override LoopPlan Plan(Problem problem, RunControl control) => ConstrainedPlans.For(CourseOf(problem), this, control);
@@ -98,7 +104,8 @@ public sealed record ConstrainedOptions : ParticleOptions
     internal Course CourseOf(Problem problem)
     {
         CheckedModel model = problem.Model.StructureFor("Constrained sampling");
-        if (model.States.Count == 0) throw SmcException.Unsupported($"The model has no state, and so no paths. Use Invoke-SmcSampler for a static model.");
+        if (model.States.Count == 0)
+            throw SmcException.Unsupported($"The model has no state, and so no paths. Use Invoke-SmcSampler for a static model.");
         return new(problem, model, ConstraintChecker.Check(model, Constraints, problem.LastStep));
     }
 
@@ -116,6 +123,7 @@ public sealed record ConstrainedOptions : ParticleOptions
 
     private void RequireFor(bool isGiven, string setting, LookaheadMethod method)
     {
-        if (isGiven && Lookahead != method) throw SmcException.Argument($"{setting} belongs to the lookahead {method}, and the lookahead is {Lookahead}.");
+        if (isGiven && Lookahead != method)
+            throw SmcException.Argument($"{setting} belongs to the lookahead {method}, and the lookahead is {Lookahead}.");
     }
 }

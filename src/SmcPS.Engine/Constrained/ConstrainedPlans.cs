@@ -12,21 +12,25 @@ internal static class ConstrainedPlans
         // Whatever the method, a constraint that cannot be imposed is refused before any work.
         foreach (int step in course.Examples) course.Complete(step);
         Func<int, StepFormula>? chosen = Proposal(course, options.Proposal);
-        Func<int, StepFormula> unsteered = chosen ?? Proposal(course, course.Model.Proposals.Count > 0 ? ConstrainedProposal.Guided : ConstrainedProposal.Model)!;
-        // Resampling by weight alone would undo what these proposals do, and the paper's comparisons do not.
+        ConstrainedProposal usual = course.Model.Proposals.Count > 0 ? ConstrainedProposal.Guided : ConstrainedProposal.Model;
+        Func<int, StepFormula> unsteered = chosen ?? Proposal(course, usual)!;
+        // Resampling by weight alone would undo what these proposals do.
         if (options.IsForComparison && options.Lookahead is LookaheadMethod.Auto or LookaheadMethod.None)
             return Guide.None.Plan(course, chosen) with { Resampling = ResamplingRule.Never };
         if (options.Lookahead == LookaheadMethod.Auto) return Steering.Plan(course, chosen, options.Key, control);
-        if (options.Lookahead == LookaheadMethod.FixedDelay) return FixedDelay.Plan(course, unsteered, options.Delay, options.Pilots ?? UsualPilotsOfAParticle);
+        if (options.Lookahead == LookaheadMethod.FixedDelay)
+            return FixedDelay.Plan(course, unsteered, options.Delay, options.Pilots ?? UsualPilotsOfAParticle);
 
         Guide guide = Learn(course, options, RandomPurpose.Pilots.Of(options.Key), control);
-        return guide.Plan(course, guide.Steered is null ? unsteered : chosen) with { Notes = guide == Guide.None ? [] : [$"Used {guide.Description}."] };
+        LoopPlan plan = guide.Plan(course, guide.Steered is null ? unsteered : chosen);
+        return plan with { Notes = guide == Guide.None ? [] : [$"Used {guide.Description}."] };
     }
 
     private static Guide Learn(Course course, ConstrainedOptions options, ulong key, RunControl control) => options.Lookahead switch
     {
         LookaheadMethod.Parametric => new("the model's lookahead block", StepFormula.DeclaredLookahead(course.Model)
-            ?? throw SmcException.Unsupported($"The lookahead Parametric is the model's lookahead block, and this model has none. Add one, or use Auto.")),
+            ?? throw SmcException.Unsupported(
+                $"The lookahead Parametric is the model's lookahead block, and this model has none. Add one, or use Auto.")),
         LookaheadMethod.ForwardPilot => ForwardPilots.Learn(course, options.Summary, options.Pilots ?? UsualForwardPilots, key, control),
         LookaheadMethod.BackwardPilot => BackwardPilots.Learn(course, options.PilotProposal, options.Pilots ?? UsualPilots, key, control),
         LookaheadMethod.Peis => Peis.Learn(course, options.Pilots ?? UsualPilots, key, control),
@@ -39,17 +43,19 @@ internal static class ConstrainedPlans
         {
             ConstrainedProposal.Auto => null,
             ConstrainedProposal.Guided when course.Model.Proposals.Count == 0 =>
-                throw SmcException.Unsupported($"The proposal Guided is the model's propose block, and this model has none. Add one, or use Auto."),
+                throw SmcException.Unsupported(
+                    $"The proposal Guided is the model's propose block, and this model has none. Add one, or use Auto."),
             ConstrainedProposal.Guided => Following(DeclaredProposals.Rule(course.Model)),
             ConstrainedProposal.DurhamGallant => Following(DurhamGallant.Rule(course)),
-            ConstrainedProposal.Rejection when course.Constraints.OfType<FixedPoint>().FirstOrDefault(point => point.Last > 0 && !IsCount(point)) is { } point =>
-                throw SmcException.Unsupported($"No path meets '{point.Text}' by chance, so Rejection cannot be used. Use the proposal Pedersen or Auto."),
+            ConstrainedProposal.Rejection when course.Constraints.OfType<FixedPoint>().FirstOrDefault(IsNeverHit) is { } point =>
+                throw SmcException.Unsupported(
+                    $"No path meets '{point.Text}' by chance, so Rejection cannot be used. Use the proposal Pedersen or Auto."),
             ConstrainedProposal.Rejection => step => Truncation.Reject(course.Pinned(step), course.Conditions(step)),
             _ => course.Complete,
         };
 
         Func<int, StepFormula> Following(DrawRule rule) => step => Truncation.Impose(course.Pinned(step, rule), course.Conditions(step));
 
-        bool IsCount(FixedPoint point) => Pinning.HasOnlyCounts(course.Model.Step.Next[point.Variable]);
+        bool IsNeverHit(FixedPoint point) => point.Last > 0 && !Pinning.HasOnlyCounts(course.Model.Step.Next[point.Variable]);
     }
 }

@@ -11,7 +11,8 @@ public static class ConstrainedSmc
     /// <param name="cancellation">Stops the run.</param>
     /// <exception cref="SmcException">A constraint cannot be imposed, or the method does not suit the model.</exception>
     public static ConstrainedResult Run(
-        SmcModel model, SmcData? data, ConstrainedOptions options, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
+        SmcModel model, SmcData? data, ConstrainedOptions options,
+        IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(options);
         return (ConstrainedResult)options.Run(model, data, new(progress, cancellation));

@@ -17,18 +17,19 @@ internal static class DurhamGallant
         if (targets.Count == 0)
         {
             throw SmcException.Unsupported(
-                $"The DurhamGallant proposal needs a fixed point on a variable that the step draws from a normal distribution. Use the proposal Auto.");
+                $"The DurhamGallant proposal needs a fixed point on a variable that the step draws from a normal distribution. "
+                + $"Use the proposal Auto.");
         }
         return (site, law) =>
         {
             if (!targets.TryGetValue(site.Draw.Index, out FixedPoint[]? points)) return null;
             double[] values = [.. points.Select(point => new KernelRunner(point.Value).EvaluateShared(course.Problem, point.First)[0])];
-            Node left = StepInputs.ByStep(step => Coming(step) is >= 0 and int i ? points[i].First - step + 1 : 0), x = State(points[0].Variable);
+            Node left = StepInputs.ByStep(step => Coming(step) is >= 0 and int i ? points[i].First - step + 1 : 0);
+            Node x = State(points[0].Variable);
             Node target = StepInputs.ByStep(step => values[Math.Max(Coming(step), 0)]);
-            Law aimed = law with
-            {
-                Arguments = [Select(left > 0, x + (target - x) / left, law.Arguments[0]), law.Arguments[1] * Select(left > 0, Sqrt((left - 1) / left), 1)],
-            };
+            Node mean = Select(left > 0, x + (target - x) / left, law.Arguments[0]);
+            Node sd = law.Arguments[1] * Select(left > 0, Sqrt((left - 1) / left), 1);
+            Law aimed = law with { Arguments = [mean, sd] };
             Node value = aimed.Draw(site.Draw.Index);
             return new(value, law.LogDensity(value) - aimed.LogDensity(value));
 

@@ -35,7 +35,8 @@ internal static class FixedDelay
 
     private static Node Lookahead(Course course, int step, int reach, int pilots)
     {
-        DrivenStep[] ahead = [.. Enumerable.Range(step + 1, reach).Select(later => new DrivenStep(course.Complete(later), course.Relevant))];
+        DrivenStep[] ahead = [.. Enumerable.Range(step + 1, reach)
+            .Select(later => new DrivenStep(course.Complete(later), course.Relevant))];
         var totals = new Node[pilots];
         int site = 0;
         for (int pilot = 0; pilot < pilots; pilot++)

@@ -5,7 +5,8 @@ namespace SmcPS;
 
 /// <summary>
 /// Pilots that run forward, each with a drift of its own; a first wave finds the drifts that lead to the constraints. The lookahead
-/// is a function of a summary statistic, averaged backward one step at a time: each grid point takes the moves and weights of the pilots nearest to it.
+/// is a function of a summary statistic, averaged backward one step at a time: each grid point takes the moves and
+/// weights of the pilots nearest to it.
 /// Averaging single steps, rather than each pilot's product over all later steps, keeps the pilots' weights from collapsing.
 /// </summary>
 internal sealed class ForwardPilots : LoopObserver
@@ -44,10 +45,14 @@ internal sealed class ForwardPilots : LoopObserver
         if (names.Length > Grid.MostAxes)
         {
             throw SmcException.Unsupported(
-                $"ForwardPilot smooths over a statistic of at most {Grid.MostAxes} values, not {SourceText.Clip(string.Join(", ", names))}. Give one or two expressions as Summary, or use the lookahead Auto.");
+                $"ForwardPilot smooths over a statistic of at most {Grid.MostAxes} values, "
+                + $"not {SourceText.Clip(string.Join(", ", names))}. Give one or two expressions as Summary, or use the lookahead Auto.");
         }
         MemoryBudget.Require(32.0 * pilots * course.LastStep, "Keeping the pilots", "Use fewer pilots.");
-        var learner = new ForwardPilots(course, [.. statistic.Count > 0 ? statistic.Select(text => ModelChecker.CheckExpression(course.Model, text)) : course.Relevant.Select(State)]);
+        Node[] summary = statistic.Count > 0
+            ? [.. statistic.Select(text => ModelChecker.CheckExpression(course.Model, text))]
+            : [.. course.Relevant.Select(State)];
+        var learner = new ForwardPilots(course, summary);
         double reach = DriftReach / Math.Sqrt(course.LastStep + 1.0);
         Columns scouts = learner.Send(j => reach * Noise.StandardNormal(learner.noises + j), pilots, RandomLanes.Key(key, 0), control);
         learner.Send(learner.DriftsLikeTheBest(scouts), pilots, RandomLanes.Key(key, 1), control);
@@ -82,8 +87,8 @@ internal sealed class ForwardPilots : LoopObserver
     {
         int[] best = Best(^1);
         double[] shares = [.. best.Select(_ => 1.0 / best.Length)];
-        (double Mean, double StdDev)[] drifts =
-            [.. Enumerable.Range(course.Model.States.Count, noises).Select(column => WeightedSample.Moments(scouts[column].ToArray().At(best), shares))];
+        (double Mean, double StdDev)[] drifts = [.. Enumerable.Range(course.Model.States.Count, noises)
+            .Select(column => WeightedSample.Moments(scouts[column].ToArray().At(best), shares))];
         Node boldness = Draw(Distributions.Uniform, Noise.FreeSite + 2 * noises + 1, 0, Boldest);
         return j => boldness * (drifts[j].Mean + drifts[j].StdDev * Noise.StandardNormal(noises + j));
     }
@@ -163,5 +168,7 @@ internal sealed class ForwardPilots : LoopObserver
     }
 
     private double[][] Coordinates(Grid grid, int step) => [.. Enumerable.Range(0, Grid.MostAxes).Select(axis =>
-        axis < summary.Length ? Array.ConvertAll(records[step][axis], grid.Extents[axis].Coordinate) : new double[records[step][0].Length])];
+        axis < summary.Length
+            ? Array.ConvertAll(records[step][axis], grid.Extents[axis].Coordinate)
+            : new double[records[step][0].Length])];
 }

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace SmcPS;
 
-/// <summary>Finds pilots near a point: they are cut into equally full strips by their second coordinate, and sorted in each by the first.</summary>
+/// <summary>
+/// Finds pilots near a point: they are cut into equally full strips by their second coordinate, and sorted in each by the first.
+/// </summary>
 internal sealed class NearestPilots
 {
     private readonly int[] order;

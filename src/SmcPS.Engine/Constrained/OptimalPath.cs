@@ -7,7 +7,9 @@ public static class OptimalPath
     private const double UsualPairs = 3e8;
     private const string Method = "The optimal path";
 
-    /// <summary>A table of Step, Time, each variable, and LogDensity: the log of the joint density of the path and the data so far.</summary>
+    /// <summary>
+    /// A table of Step, Time, each variable, and LogDensity: the log of the joint density of the path and the data so far.
+    /// </summary>
     /// <param name="result">A constrained run, a smoother or a filter. Its model's transition must have a density.</param>
     /// <param name="candidates">The most states to consider at each step. The work grows with its square.</param>
     /// <param name="cancellation">Stops the search.</param>
@@ -21,13 +23,15 @@ public static class OptimalPath
         CheckedModel model = result.Model.StructureFor(Method);
         Course course = (result.Options as ConstrainedOptions)?.CourseOf(result.Problem) ?? new(result.Problem, model, []);
         const string Cure = "Get-SmcEstimate gives the mean path.";
-        Node initial = TransitionDensity.Of(model, model.Initial, Method, Cure), transition = TransitionDensity.Of(model, model.Step, Method, Cure);
+        Node initial = TransitionDensity.Of(model, model.Initial, Method, Cure);
+        Node transition = TransitionDensity.Of(model, model.Step, Method, Cure);
         double[][][] states = Candidates(result, candidates ?? (int)Math.Max(Math.Sqrt(UsualPairs / (course.LastStep + 1)), 50), control);
 
         int width = model.States.Count, most = states.Max(step => step[0].Length);
         PairSums first = new(result.Problem, initial, width, 1), later = new(result.Problem, transition, width, most);
         Columns before = new(width, most), own = new(1, most);
-        Dictionary<long, KernelRunner> weights = course.Examples.ToDictionary(course.KindOf, step => new KernelRunner(course.LogWeightOfState(step)));
+        Dictionary<long, KernelRunner> weights =
+            course.Examples.ToDictionary(course.KindOf, step => new KernelRunner(course.LogWeightOfState(step)));
         double[][] scores = new double[states.Length][];
         int[][] parents = new int[states.Length][];
         for (int step = 0; step < states.Length; step++)
@@ -36,12 +40,17 @@ public static class OptimalPath
             (scores[step], parents[step]) = (new double[count], new int[count]);
             for (int i = 0; i < count; i++)
             {
-                (parents[step][i], scores[step][i]) = (step == 0 ? first : later).BestBefore(step, before, step == 0 ? [0] : scores[step - 1], states[step], i);
+                PairSums pairs = step == 0 ? first : later;
+                (parents[step][i], scores[step][i]) = pairs.BestBefore(step, before, step == 0 ? [0] : scores[step - 1], states[step], i);
                 control.Report("Finding the best path", step, states.Length);
             }
             for (int variable = 0; variable < width; variable++) states[step][variable].CopyTo(before[variable]);
             weights[course.KindOf(step)].RunAll(result.Problem, step, before, own);
-            for (int i = 0; i < count; i++) scores[step][i] = double.IsNaN(scores[step][i] + own[0][i]) ? double.NegativeInfinity : scores[step][i] + own[0][i];
+            for (int i = 0; i < count; i++)
+            {
+                double score = scores[step][i] + own[0][i];
+                scores[step][i] = double.IsNaN(score) ? double.NegativeInfinity : score;
+            }
         }
         return Trace(result.Problem, states, scores, parents);
     }
@@ -50,7 +59,8 @@ public static class OptimalPath
     private static double[][][] Candidates(ParticleResult result, int most, RunControl control)
     {
         (Generation[] tree, Weights weights) = result.Paths(control);
-        int[] alive = [.. Enumerable.Range(0, weights.Count).Where(i => weights.Log.Span[i] > double.NegativeInfinity)], kept = Spread(alive);
+        int[] alive = [.. Enumerable.Range(0, weights.Count).Where(i => weights.Log.Span[i] > double.NegativeInfinity)];
+        int[] kept = Spread(alive);
         double[][][] states = new double[tree.Length][][];
         for (int step = tree.Length - 1; step >= 0; step--)
         {

@@ -10,13 +10,16 @@ internal sealed unsafe class PairSums
     private readonly Node density;
     private readonly Columns scores;
 
-    public PairSums(Problem problem, Node density, int width, int count) => (this.problem, this.density, this.width, scores) = (problem, density, width, new(1, count));
+    public PairSums(Problem problem, Node density, int width, int count) =>
+        (this.problem, this.density, this.width, scores) = (problem, density, width, new(1, count));
 
     private KernelRunner OverAfter => field ??= Compile(sharedFirst: 0);
 
     private KernelRunner OverBefore => field ??= Compile(sharedFirst: width);
 
-    /// <summary>For each state in <paramref name="before"/>, the log of the sum over <paramref name="after"/> of weight times density.</summary>
+    /// <summary>
+    /// For each state in <paramref name="before"/>, the log of the sum over <paramref name="after"/> of weight times density.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void LogSumsOverAfter(int step, double[][] before, Columns after, ReadOnlySpan<double> logWeights, Span<double> sums)
     {
@@ -25,12 +28,17 @@ internal sealed unsafe class PairSums
         {
             int padded = Score(OverAfter, step, before, i, after, logWeights);
             double top = BlockMath.Max(values, padded);
-            sums[i] = double.IsFinite(top) ? top + ScalarMath.Log(BlockMath.ExpShifted(values, top, values, padded).Sum) : double.NegativeInfinity;
+            sums[i] = double.IsFinite(top)
+                ? top + ScalarMath.Log(BlockMath.ExpShifted(values, top, values, padded).Sum)
+                : double.NegativeInfinity;
         }
         GC.KeepAlive(this);
     }
 
-    /// <summary>The state in <paramref name="before"/> whose score plus log density to state <paramref name="index"/> of <paramref name="after"/> is largest.</summary>
+    /// <summary>
+    /// The state in <paramref name="before"/> whose score plus log density to state <paramref name="index"/> of
+    /// <paramref name="after"/> is largest.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (int Index, double Score) BestBefore(int step, Columns before, ReadOnlySpan<double> earlier, double[][] after, int index)
     {
@@ -51,7 +59,8 @@ internal sealed unsafe class PairSums
     private int Score(KernelRunner runner, int step, double[][] one, int index, Columns many, ReadOnlySpan<double> added)
     {
         var inputs = new WithState(problem, one, index);
-        for (int block = 0; block < Blocks.Count(added.Length); block++) runner.RunInto(inputs, step, many, scores, new(block, added.Length));
+        for (int block = 0; block < Blocks.Count(added.Length); block++)
+            runner.RunInto(inputs, step, many, scores, new(block, added.Length));
         double* values = scores.Pointer(0);
         int whole = added.Length & -Primitive.Lanes, padded = Blocks.Pad(added.Length);
         fixed (double* extra = added) BlockMath.Add(values, extra, values, whole);
@@ -62,6 +71,8 @@ internal sealed unsafe class PairSums
     private sealed class WithState(Problem problem, double[][] states, int index) : IStepInputs
     {
         public double Read(Node leaf, int step) =>
-            leaf.Op == Op.Parameter && leaf.Index >= problem.Parameters.Length ? states[leaf.Index - problem.Parameters.Length][index] : problem.Read(leaf, step);
+            leaf.Op == Op.Parameter && leaf.Index >= problem.Parameters.Length
+                ? states[leaf.Index - problem.Parameters.Length][index]
+                : problem.Read(leaf, step);
     }
 }

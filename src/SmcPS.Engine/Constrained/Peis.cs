@@ -25,7 +25,8 @@ internal sealed class Peis(GaussianCourse course, int pilots, ulong key)
         if (gaussian.Count > MostDimensions)
         {
             throw SmcException.Unsupported(
-                $"Peis fits at most {MostDimensions} variables and draws together, and this problem has {gaussian.Count}. Use the lookahead Auto.");
+                $"Peis fits at most {MostDimensions} variables and draws together, and this problem has {gaussian.Count}. "
+                + $"Use the lookahead Auto.");
         }
         pilots = Math.Max(pilots, PilotsForACoefficient * (gaussian.Count + 1) * (gaussian.Count + 2) / 2);
         var peis = new Peis(gaussian, pilots, key);
@@ -35,7 +36,9 @@ internal sealed class Peis(GaussianCourse course, int pilots, ulong key)
         {
             List<double[][]> clouds = Trial.Run(course, guide, pilots, RandomLanes.Key(key, round), control).Clouds;
             LinearPolicy[]? drawnFrom = policies;
-            if (clouds.Count == 0 || gaussian.SolveBackward((step, ahead) => peis.Fit(step, ahead, clouds, drawnFrom?[step]), control) is not { } fitted) break;
+            if (clouds.Count == 0) break;
+            LinearPolicy[]? fitted = gaussian.SolveBackward((step, ahead) => peis.Fit(step, ahead, clouds, drawnFrom?[step]), control);
+            if (fitted is null) break;
             guide = gaussian.Guide($"a quadratic lookahead in {course.RelevantNames}, fitted to {pilots} pilots", policies = fitted);
         }
         return policies is null ? guide with { Steered = null } : guide;
@@ -44,7 +47,8 @@ internal sealed class Peis(GaussianCourse course, int pilots, ulong key)
     private Quadratic Fit(int step, Quadratic ahead, List<double[][]> clouds, LinearPolicy? policy)
     {
         Matrix<double> points = Points(clouds[Math.Clamp(step - 1, 0, clouds.Count - 1)], policy), outputs = course.Evaluate(step, points);
-        Vector<double> targets = Vector<double>.Build.Dense(pilots, pilot => outputs[pilot, course.States] + ahead.At(outputs.Row(pilot, 0, course.States)));
+        Vector<double> targets =
+            Vector<double>.Build.Dense(pilots, pilot => outputs[pilot, course.States] + ahead.At(outputs.Row(pilot, 0, course.States)));
         for (int region = course.States + 1; region < outputs.ColumnCount; region++)
         {
             Vector<double> margin = outputs.Column(region);
@@ -56,7 +60,8 @@ internal sealed class Peis(GaussianCourse course, int pilots, ulong key)
 
     private Matrix<double> Points(double[][] cloud, LinearPolicy? policy)
     {
-        Matrix<double> states = Matrix<double>.Build.Dense(pilots, course.States, (pilot, i) => cloud.Length == 0 ? 0 : cloud[i][pilot % cloud[i].Length]);
+        Matrix<double> states =
+            Matrix<double>.Build.Dense(pilots, course.States, (pilot, i) => cloud.Length == 0 ? 0 : cloud[i][pilot % cloud[i].Length]);
         Matrix<double> scores = Matrix<double>.Build.Dense(pilots, course.Scores, (_, _) => random.NextNormal());
         if (policy is null) return states.Append(scores);
         Vector<double> intercept = policy.MeanAt(Vector<double>.Build.Dense(course.States));
@@ -71,15 +76,18 @@ internal sealed class Peis(GaussianCourse course, int pilots, ulong key)
         int count = course.Count;
         Vector<double> centre = points.ColumnSums() / pilots;
         // An element that does not vary gets a column of zeros, and so from the ridge a coefficient of 0.
-        double[] spreads = [.. points.EnumerateColumns().Select((column, i) => Spread(column) is var spread && spread > 1e-12 * Math.Abs(centre[i]) ? spread : 0)];
+        double[] spreads = [.. points.EnumerateColumns()
+            .Select((column, i) => Spread(column) is var spread && spread > 1e-12 * Math.Abs(centre[i]) ? spread : 0)];
         Matrix<double> scaled = points.MapIndexed((_, i, value) => spreads[i] > 0 ? (value - centre[i]) / spreads[i] : 0, Zeros.Include);
         Matrix<double> features = Matrix<double>.Build.Dense(pilots, 1 + count + products.Length, (pilot, feature) =>
             !double.IsFinite(targets.At(pilot)) ? 0
             : feature == 0 ? 1
             : feature <= count ? scaled.At(pilot, feature - 1)
             : scaled.At(pilot, products[feature - count - 1].First) * scaled.At(pilot, products[feature - count - 1].Second));
-        Matrix<double> normal = features.TransposeThisAndMultiply(features) + 1e-8 * pilots * Matrix<double>.Build.DenseIdentity(features.ColumnCount);
-        Vector<double> fitted = normal.Solve(features.TransposeThisAndMultiply(targets.Map(target => double.IsFinite(target) ? target : 0)));
+        Matrix<double> ridge = 1e-8 * pilots * Matrix<double>.Build.DenseIdentity(features.ColumnCount);
+        Matrix<double> normal = features.TransposeThisAndMultiply(features) + ridge;
+        Vector<double> finiteTargets = targets.Map(target => double.IsFinite(target) ? target : 0);
+        Vector<double> fitted = normal.Solve(features.TransposeThisAndMultiply(finiteTargets));
 
         Vector<double> units = Vector<double>.Build.Dense(count, i => spreads[i] > 0 ? spreads[i] : 1);
         Matrix<double> precision = Matrix<double>.Build.Dense(count, count);

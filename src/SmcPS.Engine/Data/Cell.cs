@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace SmcPS;
 
-/// <summary>One cell as its source gave it: blank (the default), a number, a date, or a slice of text that is yet to be understood.</summary>
+/// <summary>
+/// One cell as its source gave it: blank (the default), a number, a date, or a slice of text that is yet to be understood.
+/// </summary>
 internal readonly struct Cell
 {
     private static readonly object NumberTag = new(), DateTag = new();

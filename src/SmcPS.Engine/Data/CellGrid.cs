@@ -14,7 +14,8 @@ internal sealed class CellGrid(Origin origin)
 
     public int RowCount => numbers.Count;
 
-    public ReadOnlySpan<Cell> this[int row] => CollectionsMarshal.AsSpan(cells)[Math.Min(starts[row] + margin, starts[row + 1])..starts[row + 1]];
+    public ReadOnlySpan<Cell> this[int row] =>
+        CollectionsMarshal.AsSpan(cells)[Math.Min(starts[row] + margin, starts[row + 1])..starts[row + 1]];
 
     /// <summary>The number of cells up to the last that is not blank.</summary>
     public static int Width(ReadOnlySpan<Cell> row)
@@ -38,7 +39,9 @@ internal sealed class CellGrid(Origin origin)
         return true;
     }
 
-    /// <summary>Whether a row starts with # or //, or is a Markdown fence. Excel's #N/A and #DIV/0! are cells, and so is a column called #.</summary>
+    /// <summary>
+    /// Whether a row starts with # or //, or is a Markdown fence. Excel's #N/A and #DIV/0! are cells, and so is a column called #.
+    /// </summary>
     public static bool IsComment(ReadOnlySpan<Cell> row) => !row.IsEmpty && row[0].Text switch
     {
         "#" => Width(row) == 1 || HasValue(row),

@@ -3,7 +3,8 @@ namespace SmcPS;
 /// <summary>Takes the table out of a grid: the rows under the header, without comments, totals and footnotes.</summary>
 internal sealed class CellGridTable
 {
-    private static readonly string[] Summaries = ["total", "totals", "grand total", "subtotal", "sum", "mean", "average", "summe", "gesamt"];
+    private static readonly string[] Summaries =
+        ["total", "totals", "grand total", "subtotal", "sum", "mean", "average", "summe", "gesamt"];
 
     private readonly CellGrid grid;
     private readonly ReadJob job;
@@ -64,7 +65,9 @@ internal sealed class CellGridTable
             if (CellGrid.Width(grid[row]) > 0 && !CellGrid.IsComment(grid[row])) return row;
             if (labelled < 0 && IsHashLabelled(grid[row])) labelled = row;
         }
-        return labelled >= 0 ? labelled : throw SmcException.BadData($"There are no rows of data under the header at {grid.Describe(header.Row)}.");
+        return labelled >= 0
+            ? labelled
+            : throw SmcException.BadData($"There are no rows of data under the header at {grid.Describe(header.Row)}.");
     }
 
     // R's write.table has no name over its row numbers. With commas, the extra cell is more likely a decimal part.
@@ -148,7 +151,8 @@ internal sealed class CellGridTable
     // In a column of labels, #7 is one of them.
     private bool IsComment(ReadOnlySpan<Cell> cells) => CellGrid.IsComment(cells) && (firstColumnHasValues || !IsHashLabelled(cells));
 
-    private static bool IsHashLabelled(ReadOnlySpan<Cell> cells) => cells is [{ Text: ['#', not (' ' or '#'), ..] }, _, ..] && CellGrid.HasValue(cells);
+    private static bool IsHashLabelled(ReadOnlySpan<Cell> cells) =>
+        cells is [{ Text: ['#', not (' ' or '#'), ..] }, _, ..] && CellGrid.HasValue(cells);
 
     // A lone phrase in a table of several columns, such as "Source: the river authority".
     private bool IsRemark(ReadOnlySpan<Cell> cells) =>
@@ -199,7 +203,8 @@ internal sealed class CellGridTable
     }
 
     private string Name(int column, int count) =>
-        column < names.Length && !names[column].IsBlank ? names[column].ToString() : count == 1 ? SmcData.SeriesName : $"column{column + 1}";
+        column < names.Length && !names[column].IsBlank ? names[column].ToString()
+            : count == 1 ? SmcData.SeriesName : $"column{column + 1}";
 
     private Cell[] Cells(int column, List<int> rows)
     {

@@ -16,7 +16,9 @@ internal enum ColumnKind
     AmbiguousNumbers,
 }
 
-/// <summary>A column that has been read. One that is not numbers or dates keeps its text, and the error for whoever needs its values.</summary>
+/// <summary>
+/// A column that has been read. One that is not numbers or dates keeps its text, and the error for whoever needs its values.
+/// </summary>
 internal sealed class Column
 {
     private Column(ColumnKind kind, double[] values, string?[] text, string problem) =>
@@ -33,7 +35,8 @@ internal sealed class Column
 
     public bool HasValues => Kind is ColumnKind.Numbers or ColumnKind.Dates;
 
-    public static Column OfValues(double[] values, bool dates = false) => new(dates ? ColumnKind.Dates : ColumnKind.Numbers, values, [], "");
+    public static Column OfValues(double[] values, bool dates = false) =>
+        new(dates ? ColumnKind.Dates : ColumnKind.Numbers, values, [], "");
 
     /// <summary>A column that stays text because of one cell. <paramref name="fault"/> ends the sentence that names the cell.</summary>
     public static Column OfText(ColumnKind kind, string name, Cell[] cells, int faultyRow, Origin origin, string fault)

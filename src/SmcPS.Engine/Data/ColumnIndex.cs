@@ -27,7 +27,8 @@ internal sealed class ColumnIndex(string[] names, Origin origin)
         if (level == 1) return name.Trim().ToUpperInvariant();
         var key = new StringBuilder();
         foreach (Rune letter in name.EnumerateRunes())
-            if (!Rune.IsWhiteSpace(letter) && letter.Value is not ('_' or '[' or ']' or '(' or ')' or '\uFFFD' or '\uFFFE')) key.Append(letter);
+            if (!Rune.IsWhiteSpace(letter) && letter.Value is not ('_' or '[' or ']' or '(' or ')' or '\uFFFD' or '\uFFFE'))
+                key.Append(letter);
         // macOS writes an accent as a character of its own.
         return key.ToString().Normalize().ToUpperInvariant();
     }

@@ -11,7 +11,8 @@ internal static class DataFile
     }
 
     public static SmcData Read(byte[] bytes, string name, DataFormat? format, CancellationToken cancellation) =>
-        (format is null ? PlainCsv.TryRead(bytes, name, cancellation) : null) ?? ReadAny(bytes, name, format ?? DataFormat.Default, cancellation);
+        (format is null ? PlainCsv.TryRead(bytes, name, cancellation) : null)
+            ?? ReadAny(bytes, name, format ?? DataFormat.Default, cancellation);
 
     private static SmcData ReadAny(byte[] bytes, string name, DataFormat format, CancellationToken cancellation)
     {

@@ -18,5 +18,6 @@ internal static class DataLimits
         SmcException.Limit($"There are more than {Columns:N0} columns in {source}, which is the limit. Put each step on a row of its own.");
 
     public static SmcException TooManyCells(string source) =>
-        SmcException.Limit($"There are more than {Cells:N0} cells in {source}, which is the limit. Keep only the columns that the model reads.");
+        SmcException.Limit(
+            $"There are more than {Cells:N0} cells in {source}, which is the limit. Keep only the columns that the model reads.");
 }

@@ -1,6 +1,8 @@
 namespace SmcPS;
 
-/// <summary>Cuts text into rows and cells, which are slices of it. A quote that does not enclose a whole cell is an ordinary character.</summary>
+/// <summary>
+/// Cuts text into rows and cells, which are slices of it. A quote that does not enclose a whole cell is an ordinary character.
+/// </summary>
 internal sealed class DelimitedText
 {
     /// <summary>The delimiter of a file with one column.</summary>

@@ -20,7 +20,8 @@ internal sealed class JsonTable(Origin origin, ReadJob job)
         if (text.AsSpan().Count(',') >= DataLimits.Cells) throw DataLimits.TooManyCells(name);
         try
         {
-            var reader = new Utf8JsonReader(Encoding.UTF8.GetBytes(QuoteNonFinite(text).Replace("\r\n", "\n").Replace('\r', '\n')), Options);
+            string standard = QuoteNonFinite(text).Replace("\r\n", "\n").Replace('\r', '\n');
+            var reader = new Utf8JsonReader(Encoding.UTF8.GetBytes(standard), Options);
             List<JsonElement> values = [];
             while (reader.Read())
             {
@@ -35,7 +36,8 @@ internal sealed class JsonTable(Origin origin, ReadJob job)
         {
             string reason = error.Message.Split(" LineNumber:")[0];
             string advice = string.Concat(job.Notes.Select(note => " " + note));
-            throw new SmcException(SmcErrorKind.InvalidData, $"{name} is not valid JSON at line {error.LineNumber + 1}: {reason}{advice}", error);
+            throw new SmcException(
+                SmcErrorKind.InvalidData, $"{name} is not valid JSON at line {error.LineNumber + 1}: {reason}{advice}", error);
         }
         catch (InvalidOperationException error)
         {
@@ -99,7 +101,10 @@ internal sealed class JsonTable(Origin origin, ReadJob job)
 
         JsonProperty[] tables = Array.FindAll(properties, property => IsRowList(property.Value));
         if (tables is [var one, var other, ..])
-            throw SmcException.BadData($"Both '{one.Name}' and '{other.Name}' in {origin.Name} are tables. Choose with Import-SmcData -Sheet.");
+        {
+            throw SmcException.BadData(
+                $"Both '{one.Name}' and '{other.Name}' in {origin.Name} are tables. Choose with Import-SmcData -Sheet.");
+        }
         if (tables is [JsonProperty table])
         {
             // pandas's "split" layout keeps the names apart from the rows.
@@ -108,7 +113,8 @@ internal sealed class JsonTable(Origin origin, ReadJob job)
         }
         JsonProperty[] lists = Array.FindAll(properties, property => property.Value.ValueKind == JsonValueKind.Array);
         if (lists.Length > 0) return FromColumns(lists);
-        if (properties is [{ Value.ValueKind: JsonValueKind.Object } wrapper] && wrapper.Value.EnumerateObject().Any(inner => IsNested(inner.Value)))
+        if (properties is [{ Value.ValueKind: JsonValueKind.Object } wrapper]
+            && wrapper.Value.EnumerateObject().Any(inner => IsNested(inner.Value)))
             return FromValue(wrapper.Value);
         bool allNested = properties.Length > 0 && Array.TrueForAll(properties, property => IsNested(property.Value));
         return allNested ? FromColumns(properties) : FromList([value]);

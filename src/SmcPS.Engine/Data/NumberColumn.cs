@@ -40,7 +40,8 @@ internal sealed class NumberColumn
     /// Whether the ambiguous mark groups thousands. Whoever writes 1,120 as a decimal pads with zeros,
     /// and would have written 963 as 963,000; whoever groups thousands would not have written 1120.
     /// </summary>
-    public bool LooksGrouped(double smallestWitness) => ambiguousEndsInZero && largestBareInteger >= smallestWitness && largestBareInteger < 1000;
+    public bool LooksGrouped(double smallestWitness) =>
+        ambiguousEndsInZero && largestBareInteger >= smallestWitness && largestBareInteger < 1000;
 
     public double[] Values(char decimalSeparator)
     {

@@ -12,7 +12,8 @@ internal sealed class RecordTable(Origin origin, ReadJob job)
     public static SmcData FromColumns(string[] names, Cell[][] columns, Origin origin, ReadJob job)
     {
         for (int i = 1; i < columns.Length; i++)
-            if (columns[i].Length != columns[0].Length) throw SmcData.UnequalLengths(names[0], columns[0].Length, names[i], columns[i].Length);
+            if (columns[i].Length != columns[0].Length)
+                throw SmcData.UnequalLengths(names[0], columns[0].Length, names[i], columns[i].Length);
         DataLimits.CheckSize(columns.Length == 0 ? 0 : columns[0].Length, columns.Length, origin.Name);
         return new ColumnReader(origin, job).Read(names, columns);
     }

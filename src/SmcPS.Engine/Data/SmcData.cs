@@ -81,7 +81,8 @@ public sealed class SmcData
     public override string ToString() => $"{RowCount} {(RowCount == 1 ? "row" : "rows")} of {ListNames()}";
 
     /// <summary>Takes the arrays as they are: the caller must not change them afterwards.</summary>
-    internal static SmcData FromOwnedColumns(IReadOnlyList<string> names, IReadOnlyList<double[]> columns, IReadOnlyList<bool>? isDate = null)
+    internal static SmcData FromOwnedColumns(
+        IReadOnlyList<string> names, IReadOnlyList<double[]> columns, IReadOnlyList<bool>? isDate = null)
     {
         var owned = new Column[columns.Count];
         for (int i = 0; i < owned.Length; i++)
@@ -123,7 +124,10 @@ public sealed class SmcData
         for (int row = 0; row < values.Length; row++)
         {
             if (double.IsInfinity(values[row]))
-                throw SmcException.BadData($"The value in column '{ColumnNames[column]}' at {DescribeRow(row)} is infinite. Data must be finite.");
+            {
+                throw SmcException.BadData(
+                    $"The value in column '{ColumnNames[column]}' at {DescribeRow(row)} is infinite. Data must be finite.");
+            }
         }
         return values;
     }
@@ -135,7 +139,10 @@ public sealed class SmcData
         for (int row = 0; row < times.Length; row++)
         {
             if (double.IsNaN(times[row]))
-                throw SmcException.BadData($"The time in column '{ColumnNames[column]}' is missing at {DescribeRow(row)}. Every row needs one.");
+            {
+                throw SmcException.BadData(
+                    $"The time in column '{ColumnNames[column]}' is missing at {DescribeRow(row)}. Every row needs one.");
+            }
             if (row > 0 && times[row] <= times[row - 1]) throw OutOfOrder(column, row, times[row - 1], times[row]);
         }
         return times;

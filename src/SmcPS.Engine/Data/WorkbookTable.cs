@@ -33,7 +33,10 @@ internal static class WorkbookTable
     {
         using var archive = new ZipArchive(new MemoryStream(bytes));
         if (archive.Entries.Sum(entry => (double)(ulong)entry.Length) > DataLimits.ExpandedWorkbookBytes)
-            throw SmcException.Limit($"{name} unpacks to more than the limit of {DataLimits.ExpandedWorkbookBytes:N0} bytes. Save the sheet as CSV.");
+        {
+            throw SmcException.Limit(
+                $"{name} unpacks to more than the limit of {DataLimits.ExpandedWorkbookBytes:N0} bytes. Save the sheet as CSV.");
+        }
         if (!archive.Entries.Any(entry => entry.FullName.StartsWith("xl", StringComparison.OrdinalIgnoreCase)))
             throw SmcException.BadData($"{name} is a zip archive, but not an xlsx workbook. Unpack it, or save it as xlsx or CSV.");
     }
@@ -45,7 +48,8 @@ internal static class WorkbookTable
         for (bool more = workbook.ResultsCount > 0; more; more = workbook.NextResult())
         {
             sheets.Add(workbook.Name);
-            if (wanted is null ? workbook.VisibleState != "visible" : !wanted.Equals(workbook.Name, StringComparison.OrdinalIgnoreCase)) continue;
+            if (wanted is null ? workbook.VisibleState != "visible" : !wanted.Equals(workbook.Name, StringComparison.OrdinalIgnoreCase))
+                continue;
             string advice = wanted is null && workbook.ResultsCount > 1 ? " To read another of its sheets, use Import-SmcData -Sheet." : "";
             CellGrid grid = ReadSheet(workbook, new Origin($"sheet '{workbook.Name}' of {name}") { Advice = advice }, job.Cancellation);
             if (wanted is null && !HasNumber(grid)) continue;

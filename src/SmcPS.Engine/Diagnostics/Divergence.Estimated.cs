@@ -8,7 +8,8 @@ public sealed partial record Divergence
     public static Divergence FromWeights(IReadOnlyList<double> weights) => Estimate(GivenWeights.FromPlain(weights, "Weight"), null);
 
     /// <summary>Estimates the divergence from the natural logs of the weights of independent draws.</summary>
-    public static Divergence FromLogWeights(IReadOnlyList<double> logWeights) => Estimate(GivenWeights.FromLog(logWeights, "LogWeight"), null);
+    public static Divergence FromLogWeights(IReadOnlyList<double> logWeights) =>
+        Estimate(GivenWeights.FromLog(logWeights, "LogWeight"), null);
 
     /// <summary>
     /// Estimates the divergence of each step's own reweighting, apart from any weights carried into it, by repeating the run.

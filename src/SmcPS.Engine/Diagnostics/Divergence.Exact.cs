@@ -22,13 +22,16 @@ public sealed partial record Divergence
         var divergence = new Divergence(new GaussianWeights(coordinates, copies));
         return divergence.IsFinite ? divergence : divergence with
         {
-            Warning = "The divergence is infinite, because twice the proposal's covariance does not exceed the target's in every direction. "
+            Warning = "The divergence is infinite, "
+                + "because twice the proposal's covariance does not exceed the target's in every direction. "
                 + "No number of draws bounds the error: widen the proposal.",
         };
     }
 
     /// <summary>Of the posterior from the prior, when the observation is Design u + noise, and u and the noise are Gaussian.</summary>
-    /// <param name="design">A row for each observation. A flat list is a diagonal, or the only row when there is one observation and no dimension.</param>
+    /// <param name="design">
+    /// A row for each observation. A flat list is a diagonal, or the only row when there is one observation and no dimension.
+    /// </param>
     /// <param name="priorCovariance">The covariance of u.</param>
     /// <param name="noiseCovariance">The covariance of the noise.</param>
     /// <param name="observation">What was observed.</param>
@@ -69,7 +72,8 @@ public sealed partial record Divergence
         double[] ratios = lambda.AsVector(size, "Lambda");
         Expect.AtLeast(ratios.Min(), 0, "Lambda");
         return OfPosterior(
-            [.. ratios.Zip(z.AsVector(size, "Z"), (ratio, score) => GaussianCoordinate.OfPosterior(Math.Sqrt(ratio), score * Math.Sqrt(1 + ratio)))],
+            [.. ratios.Zip(z.AsVector(size, "Z"), (ratio, score) =>
+                GaussianCoordinate.OfPosterior(Math.Sqrt(ratio), score * Math.Sqrt(1 + ratio)))],
             Copies(size, dimension));
     }
 
@@ -89,7 +93,8 @@ public sealed partial record Divergence
         Expect.Defined(proposal, "Proposal");
         return FilterStep.Coordinates(model, row, proposal, parameters) is { } coordinates
             ? OfPosterior(coordinates, 1)
-            : Disjoint("The divergence is infinite, because an observation has no noise and this proposal has no chance of meeting it exactly.");
+            : Disjoint(
+                "The divergence is infinite, because an observation has no noise and this proposal has no chance of meeting it exactly.");
     }
 
     /// <summary>Of one filtering step, given a value for each of <see cref="SmcModel.Observations"/> in order.</summary>
@@ -97,8 +102,11 @@ public sealed partial record Divergence
         SmcModel model,
         SmcMatrix observation,
         StepProposal proposal = StepProposal.Standard,
-        IReadOnlyDictionary<string, double>? parameters = null) =>
-        OfFilterStep(model, model.Observations.Zip(observation.AsVector(model.Observations.Count, "Observation")).ToDictionary(), proposal, parameters);
+        IReadOnlyDictionary<string, double>? parameters = null)
+    {
+        double[] values = observation.AsVector(model.Observations.Count, "Observation");
+        return OfFilterStep(model, model.Observations.Zip(values).ToDictionary(), proposal, parameters);
+    }
 
     private static Divergence OfPosterior(GaussianCoordinate[] coordinates, int copies)
     {
@@ -118,7 +126,8 @@ public sealed partial record Divergence
         return size == 1 ? wanted : throw SmcException.Argument($"Dimension is {wanted}, but the other arguments have {size} coordinates.");
     }
 
-    private static Vector<double> Column(SmcMatrix given, int length, string name) => Vector<double>.Build.Dense(given.AsVector(length, name));
+    private static Vector<double> Column(SmcMatrix given, int length, string name) =>
+        Vector<double>.Build.Dense(given.AsVector(length, name));
 
     private static Matrix<double> RootOf(SmcMatrix covariance) => covariance.Root(allowSingular: false)!.ToMathNet();
 }

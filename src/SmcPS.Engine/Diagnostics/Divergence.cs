@@ -31,7 +31,9 @@ public sealed partial record Divergence
     /// <summary>Whether the divergence is finite, however large.</summary>
     public bool IsFinite => double.IsFinite(LogRho);
 
-    /// <summary>For an inverse problem or a filtering step, the sum of each direction's ratio of signal variance to noise variance.</summary>
+    /// <summary>
+    /// For an inverse problem or a filtering step, the sum of each direction's ratio of signal variance to noise variance.
+    /// </summary>
     public double? IntrinsicDimension { get; private init; }
 
     /// <summary>The Hellinger integral, the mean of sqrt(g): 1 for equal distributions, and 0 for ones that do not overlap.</summary>

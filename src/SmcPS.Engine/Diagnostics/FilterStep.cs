@@ -13,8 +13,8 @@ public enum StepProposal
 }
 
 /// <summary>
-/// One filtering step as an inverse problem. With y = H (M x + step noise) + noise, the standard proposal leaves both x and the step's noise
-/// to be weighed. The optimal one leaves only x, and the step's noise joins that of the observation.
+/// One filtering step as an inverse problem. With y = H (M x + step noise) + noise, the standard proposal leaves both x and the step's
+/// noise to be weighed. The optimal one leaves only x, and the step's noise joins that of the observation.
 /// </summary>
 internal static class FilterStep
 {
@@ -34,7 +34,8 @@ internal static class FilterStep
         Matrix<double> loadings = Matrix<double>.Build.DenseOfRowArrays(step.Observations.Select(seen => seen.Loadings));
         Matrix<double> design = loadings * Matrix<double>.Build.DenseOfRowArrays(step.Matrix);
         Matrix<double> signal = design * startRoot, jitter = loadings * RootOf(step);
-        Matrix<double> noise = Matrix<double>.Build.DiagonalOfDiagonalArray([.. step.Observations.Select(seen => seen.StdDev * seen.StdDev)]);
+        Matrix<double> noise =
+            Matrix<double>.Build.DiagonalOfDiagonalArray([.. step.Observations.Select(seen => seen.StdDev * seen.StdDev)]);
         Vector<double> residual = Vector<double>.Build.DenseOfEnumerable(step.Observations.Select(seen => seen.Value - seen.Offset))
             - design * startMean - loadings * Vector<double>.Build.DenseOfArray(step.Offset);
         if (proposal == StepProposal.Standard) signal = signal.Append(jitter);

@@ -9,7 +9,8 @@ namespace SmcPS;
 /// <param name="Mean">m.</param>
 internal readonly record struct GaussianCoordinate(double LogVariance, double Shrinkage, double Mean)
 {
-    public static GaussianCoordinate OfTarget(double stdDev, double mean) => new(2 * ScalarMath.Log(stdDev), (1 - stdDev) * (1 + stdDev), mean);
+    public static GaussianCoordinate OfTarget(double stdDev, double mean) =>
+        new(2 * ScalarMath.Log(stdDev), (1 - stdDev) * (1 + stdDev), mean);
 
     /// <summary>
     /// The posterior of u given <paramref name="residual"/> = <paramref name="signal"/> u + standard normal noise. Lambda is the signal
@@ -23,7 +24,9 @@ internal readonly record struct GaussianCoordinate(double LogVariance, double Sh
     }
 }
 
-/// <summary>The weights between two Gaussians, in coordinates that make both diagonal, and repeated <paramref name="copies"/> times.</summary>
+/// <summary>
+/// The weights between two Gaussians, in coordinates that make both diagonal, and repeated <paramref name="copies"/> times.
+/// </summary>
 internal sealed class GaussianWeights(GaussianCoordinate[] coordinates, int copies) : IWeightLaw
 {
     // A target variance of twice the proposal's must come out infinite, whichever way its root was rounded.

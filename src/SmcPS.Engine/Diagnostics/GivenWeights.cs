@@ -23,8 +23,9 @@ internal static class GivenWeights
     }
 
     /// <summary>The weights that a run ended with, which may all be 0.</summary>
-    public static Weights LastWeights(this SmcResult result) =>
-        Weights.FromLog(result is SamplerResult sampler ? [.. sampler.Record.Weights.Select(ScalarMath.Log)] : result.WithSteps().Record.Final.LogWeights);
+    public static Weights LastWeights(this SmcResult result) => Weights.FromLog(result is SamplerResult sampler
+        ? [.. sampler.Record.Weights.Select(ScalarMath.Log)]
+        : result.WithSteps().Record.Final.LogWeights);
 
     /// <summary>The result as a run of particles through steps, or a refusal that says why it is not one.</summary>
     public static ParticleResult WithSteps(this SmcResult result) => result switch
@@ -33,14 +34,16 @@ internal static class GivenWeights
         SamplerResult => throw SmcException.Unsupported(
             $"A sampler keeps only its last weights. Its Stages property has the ESS of each stage."),
         _ => throw SmcException.Unsupported(
-            $"This result is of {result.Method}, which has no weighted particles. Give the result of a particle filter, a smoother or a constrained run."),
+            $"This result is of {result.Method}, which has no weighted particles. "
+            + $"Give the result of a particle filter, a smoother or a constrained run."),
     };
 
     private static void RequireEach(IReadOnlyList<double> values, Func<double, bool> isValid, string name, string wanted)
     {
         if (values.Count == 0) throw SmcException.Argument($"{name} is empty: give at least one weight.");
         for (int i = 0; i < values.Count; i++)
-            if (!isValid(values[i])) throw SmcException.Argument($"Each value of {name} must be {wanted}, and number {i + 1} is {values[i]}.");
+            if (!isValid(values[i]))
+                throw SmcException.Argument($"Each value of {name} must be {wanted}, and number {i + 1} is {values[i]}.");
     }
 
     // With the largest at 0, an offset such as -1e15 cannot swallow the log of the total.

@@ -1,6 +1,8 @@
 namespace SmcPS;
 
-/// <summary>The exact variance of each particle's number of offspring under one resampling scheme: the noise that resampling adds.</summary>
+/// <summary>
+/// The exact variance of each particle's number of offspring under one resampling scheme: the noise that resampling adds.
+/// </summary>
 public sealed class OffspringVariance
 {
     private OffspringVariance(ResamplingScheme scheme, Weights weights, int count)

@@ -47,7 +47,8 @@ internal sealed record ParticleAdvice(double Particles, PilotBatch Pilots, strin
         if (!(target > 0 && double.IsFinite(target)))
             throw SmcException.Argument($"LogLikelihoodStdDev must be a positive number, and is {target}.");
         options = (ParticleOptions)options.Settled();
-        double cost = (double)problem.Timeline.Count * Math.Max(problem.Model.Variables.Count, 1) * (problem.Model.Structure is null ? CostOfCustomModel : 1);
+        double costOfAValue = problem.Model.Structure is null ? CostOfCustomModel : 1;
+        double cost = (double)problem.Timeline.Count * Math.Max(problem.Model.Variables.Count, 1) * costOfAValue;
         int fewestRuns = Math.Min(FewestRuns, mostRuns), ceiling = (int)Math.Clamp(work / cost / fewestRuns, FirstCount, LargestPilot);
         int count = FirstCount, batches = 0;
         for (int round = 0; round < MostRounds; round++)
@@ -69,8 +70,11 @@ internal sealed record ParticleAdvice(double Particles, PilotBatch Pilots, strin
             count = Math.Min(4 * count, ceiling);
         }
 
-        PilotBatch Batch(int runs) =>
-            PilotBatch.Run(problem, options with { Particles = count }, runs, RandomLanes.Key(RandomPurpose.Tuning.Of(options.Key), batches++), control);
+        PilotBatch Batch(int runs)
+        {
+            ulong key = RandomLanes.Key(RandomPurpose.Tuning.Of(options.Key), batches++);
+            return PilotBatch.Run(problem, options with { Particles = count }, runs, key, control);
+        }
     }
 
     private static int NextCount(PilotBatch scouts, double target, int ceiling)
@@ -87,7 +91,8 @@ internal sealed record ParticleAdvice(double Particles, PilotBatch Pilots, strin
         if (pilots.Deaths > 0)
         {
             return new(Math.Max(double.IsFinite(pilots.StdDev) ? count : 0, 2.0 * pilots.Particles), pilots,
-                Invariant($"Every weight became 0 in {pilots.Deaths} of {pilots.Runs} pilot runs of {pilots.Particles:N0} particles, {cure}"));
+                Invariant(
+                    $"Every weight became 0 in {pilots.Deaths} of {pilots.Runs} pilot runs of {pilots.Particles:N0} particles, {cure}"));
         }
         if (pilots.LowestEss >= CollapsedEss || count <= FarthestFromCollapse * pilots.Particles) return new(count, pilots, null);
 

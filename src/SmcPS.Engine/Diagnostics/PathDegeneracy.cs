@@ -59,7 +59,8 @@ public sealed record PathDegeneracy
         var sameState = EqualityComparer<int>.Create(
             (first, second) => Array.TrueForAll(cloud.State, values => values[first].Equals(values[second])),
             path => cloud.State.Aggregate(0, (hash, values) => HashCode.Combine(hash, values[path])));
-        return [.. Enumerable.Range(0, cloud.Weights.Length).GroupBy(path => path, path => cloud.Weights[path], sameState).Select(paths => paths.Sum())];
+        return [.. Enumerable.Range(0, cloud.Weights.Length).GroupBy(path => path, path => cloud.Weights[path], sameState)
+            .Select(paths => paths.Sum())];
     }
 
     private PathDegeneracy At(int step, Timeline timeline, double[] masses) => this with

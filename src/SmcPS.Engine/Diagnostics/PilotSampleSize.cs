@@ -71,7 +71,8 @@ public sealed class PilotSampleSize
     private static TimeSpan RunTime(Problem problem, ParticleOptions options, ParticleAdvice advice, RunControl control)
     {
         const int Repeats = 3, LargestGrowth = 8, LargeEnough = 16_384;
-        int timed = (int)Math.Min(advice.Particles, Math.Clamp(LargeEnough, advice.Pilots.Particles, LargestGrowth * advice.Pilots.Particles));
+        int enough = Math.Clamp(LargeEnough, advice.Pilots.Particles, LargestGrowth * advice.Pilots.Particles);
+        int timed = (int)Math.Min(advice.Particles, enough);
         double seconds = double.PositiveInfinity;
         for (int repeat = 0; repeat < Repeats; repeat++)
         {

@@ -17,7 +17,9 @@ public sealed class SampleSize
         RequireFraction(failureProbability, nameof(FailureProbability));
         (LogRho, MeanSquaredError, Alpha, FailureProbability) = (logRho, meanSquaredError, alpha, failureProbability);
         Particles = Math.Ceiling(Snapped(4 * Rho / meanSquaredError));
-        LogParticles = double.IsFinite(Particles) ? ScalarMath.Log(Particles) : logRho + ScalarMath.Log(4) - ScalarMath.Log(meanSquaredError);
+        LogParticles = double.IsFinite(Particles)
+            ? ScalarMath.Log(Particles)
+            : logRho + ScalarMath.Log(4) - ScalarMath.Log(meanSquaredError);
     }
 
     /// <summary>

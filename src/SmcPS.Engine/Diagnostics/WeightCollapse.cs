@@ -75,7 +75,8 @@ public sealed class WeightCollapse
     private WeightCollapse(WeightCollapseOptions options, double[] largest, double meanEss)
     {
         (this.options, MaxWeights, sorted, MeanEss) = (options, largest.AsReadOnly(), [.. largest.Order()], meanEss);
-        GaussianCoordinate each = GaussianCoordinate.OfPosterior(options.PriorScale / options.Noise, options.ObservationSize / options.Noise);
+        GaussianCoordinate each =
+            GaussianCoordinate.OfPosterior(options.PriorScale / options.Noise, options.ObservationSize / options.Noise);
         LogRho = new GaussianWeights([each], Dimension).LogMoment(2);
     }
 
@@ -138,7 +139,8 @@ public sealed class WeightCollapse
         options = options with { Seed = options.Seed ?? StochasticOptions.NewSeed() };
         var control = new RunControl(progress, cancellation);
         FilterOptions filter = options.Filter;
-        double signal = options.PriorScale / options.Noise, distance = Math.Sqrt(options.Dimension) * options.ObservationSize / options.Noise;
+        double signal = options.PriorScale / options.Noise;
+        double distance = Math.Sqrt(options.Dimension) * options.ObservationSize / options.Noise;
         Problem problem = ProblemBinder.Bind(Model, null, filter) with { Parameters = [options.Dimension - 1, signal, distance] };
         using WorkerTeam team = filter.TeamFor(options.Particles, 1, control);
         var loop = new ParticleLoop(problem, filter.Plan(problem, control), options.Particles, ResamplingRule.Never, team);

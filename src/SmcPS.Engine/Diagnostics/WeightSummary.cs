@@ -53,11 +53,20 @@ public sealed record WeightSummary
     /// <summary>Summarises a result's last weights, with the smallest ESS of any step, or of any stage of a sampler.</summary>
     public static WeightSummary FromResult(SmcResult result)
     {
-        double[] sizes = result is SamplerResult sampler ? [.. sampler.Stages.Select(stage => stage.Ess)] : result.WithSteps().Record.Steps.Ess;
-        return new(result.LastWeights()) { Step = sizes.Length - 1, MinimumEss = sizes.Min(), MinimumEssStep = Array.IndexOf(sizes, sizes.Min()) };
+        double[] sizes = result is SamplerResult sampler
+            ? [.. sampler.Stages.Select(stage => stage.Ess)]
+            : result.WithSteps().Record.Steps.Ess;
+        return new(result.LastWeights())
+        {
+            Step = sizes.Length - 1,
+            MinimumEss = sizes.Min(),
+            MinimumEssStep = Array.IndexOf(sizes, sizes.Min()),
+        };
     }
 
-    /// <summary>Summarises each step before its resampling, by repeating the run. With a lookahead, the weights are the priorities.</summary>
+    /// <summary>
+    /// Summarises each step before its resampling, by repeating the run. With a lookahead, the weights are the priorities.
+    /// </summary>
     public static IReadOnlyList<WeightSummary> PerStep(
         SmcResult result, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
         StepRows.Of(result, new(progress, cancellation), loop => new WeightSummary(loop.Priorities) { Step = loop.Step });

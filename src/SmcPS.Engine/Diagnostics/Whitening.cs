@@ -18,7 +18,8 @@ internal static class Whitening
     {
         if (isDiagonal || Math.Min(spread.RowCount, spread.ColumnCount) <= MostDirections) return;
         throw SmcException.Limit(
-            $"The problem is {spread.RowCount:N0} by {spread.ColumnCount:N0}, and unless it is all diagonal the limit is {MostDirections} on the shorter side.");
+            $"The problem is {spread.RowCount:N0} by {spread.ColumnCount:N0}, "
+            + $"and unless it is all diagonal the limit is {MostDirections} on the shorter side.");
     }
 
     /// <summary>Makes a coordinate from each singular value of root^-1 spread, and the part of root^-1 shift along its direction.</summary>
@@ -39,7 +40,8 @@ internal static class Whitening
         const double Largest = 1e150;
         if (!values.All(value => Math.Abs(value) <= Largest))
             throw SmcException.Limit(
-                $"A mean or a standard deviation is over {Largest:G1} times another standard deviation, which is past what can be computed.");
+                $"A mean or a standard deviation is over {Largest:G1} times another standard deviation, "
+                + $"which is past what can be computed.");
     }
 
     private static (Vector<double> Scales, Vector<double> Offset) Decompose(Matrix<double> matrix, Vector<double> offset)
@@ -61,7 +63,8 @@ internal static class Whitening
         }
         catch (NonConvergenceException error)
         {
-            throw new SmcException(SmcErrorKind.InvalidArgument, "The matrices could not be decomposed. Rescale the variables to similar sizes.", error);
+            throw new SmcException(
+                SmcErrorKind.InvalidArgument, "The matrices could not be decomposed. Rescale the variables to similar sizes.", error);
         }
     }
 }

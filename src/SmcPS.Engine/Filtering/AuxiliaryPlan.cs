@@ -45,5 +45,6 @@ internal static class AuxiliaryPlan
     }
 
     private static SmcException Refusal(string reason) =>
-        SmcException.Unsupported($"The Auxiliary filter cannot derive a lookahead for this model: {reason}. Add a lookahead block, or use Bootstrap.");
+        SmcException.Unsupported(
+            $"The Auxiliary filter cannot derive a lookahead for this model: {reason}. Add a lookahead block, or use Bootstrap.");
 }

@@ -23,10 +23,12 @@ internal static class FilterAdvice
             int half = groups.Max(group => group.Length) / 2;
             return half > 0 && Groups(model, half).Length > groups.Length ? Invariant($"smaller groups (-BlockSize {half})") : WiderNoise;
         }
-        if (model.Observations.Count >= ManyObservations && Groups(model, null).Length > 1) return "-Method Block, which suits many dimensions but is biased";
+        if (model.Observations.Count >= ManyObservations && Groups(model, null).Length > 1)
+            return "-Method Block, which suits many dimensions but is biased";
         if (options.Method is FilterMethod.Bootstrap or FilterMethod.Guided && new OptimalSteps(model, RunControl.None).Obstacle is null)
             return "-Method Optimal, which draws given each observation";
-        if (options.Method == FilterMethod.Bootstrap && model.Proposals.Count > 0) return "-Method Guided, which uses the model's propose block";
+        if (options.Method == FilterMethod.Bootstrap && model.Proposals.Count > 0)
+            return "-Method Guided, which uses the model's propose block";
         return options.Method != FilterMethod.Twisted && model.States.Count is > 0 and <= MostTwistedVariables
             ? "-Method Twisted, which steers by all the data to come"
             : WiderNoise;

@@ -9,7 +9,9 @@ public enum FilterMethod
     /// <summary>Draws as the model's <c>propose</c> block says.</summary>
     Guided,
 
-    /// <summary>Draws given the step's observations: exactly where they are linear and Gaussian, else by a corrected approximation.</summary>
+    /// <summary>
+    /// Draws given the step's observations: exactly where they are linear and Gaussian, else by a corrected approximation.
+    /// </summary>
     Optimal,
 
     /// <summary>Resamples by how well each particle predicts the next row, and then draws given that row where it can.</summary>
@@ -36,7 +38,9 @@ public sealed record FilterOptions : ParticleOptions
     /// <summary>How many Metropolis-Hastings moves each particle makes after a resampling, to part its copies. The default is 0.</summary>
     public int Moves { get; init; }
 
-    /// <summary>The most variables in a group of the Block filter. The default is 3, or more where observations or draws tie them together.</summary>
+    /// <summary>
+    /// The most variables in a group of the Block filter. The default is 3, or more where observations or draws tie them together.
+    /// </summary>
     public int? BlockSize { get; init; }
 
     internal override string MethodName => Method.ToString();

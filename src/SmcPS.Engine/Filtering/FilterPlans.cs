@@ -22,14 +22,19 @@ internal static class FilterPlans
     private static LoopPlan Custom(SmcModel model, FilterOptions options) => options.Moves == 0
         ? new(new CustomMutation(model))
         : throw SmcException.Unsupported(
-            $"Moves need the model's structure, which a class or script blocks do not show. Write the model in the model language, or leave Moves out.");
+            $"Moves need the model's structure, which a class or script blocks do not show. "
+            + $"Write the model in the model language, or leave Moves out.");
 
     private static LoopPlan Drawing(CheckedModel model, Problem problem, DrawRule? rule) =>
-        new(new KernelMutation(model.States.Count, step => StepFormula.KindOf(problem, step), step => StepFormula.Of(model, problem, step, rule)));
+        Following(model, problem, step => StepFormula.Of(model, problem, step, rule));
+
+    private static LoopPlan Following(CheckedModel model, Problem problem, Func<int, StepFormula> formulaOf) =>
+        new(new KernelMutation(model.States.Count, step => StepFormula.KindOf(problem, step), formulaOf));
 
     private static DrawRule Guided(CheckedModel model) => model.Proposals.Count > 0
         ? DeclaredProposals.Rule(model)
-        : throw SmcException.Unsupported($"The Guided filter draws as the model's propose block says, and this model has none. Add one, or use Bootstrap.");
+        : throw SmcException.Unsupported(
+            $"The Guided filter draws as the model's propose block says, and this model has none. Add one, or use Bootstrap.");
 
     private static LoopPlan Optimal(CheckedModel model, Problem problem, RunControl control)
     {
@@ -39,6 +44,6 @@ internal static class FilterPlans
             string other = model.Proposals.Count > 0 ? "Guided" : "Twisted";
             throw SmcException.Unsupported($"The Optimal filter cannot help this model: {obstacle}. Use Bootstrap or {other}.");
         }
-        return new(new KernelMutation(model.States.Count, step => StepFormula.KindOf(problem, step), step => steps.At(problem, step))) { Notes = steps.Notes };
+        return Following(model, problem, step => steps.At(problem, step)) with { Notes = steps.Notes };
     }
 }

@@ -16,7 +16,8 @@ public sealed class FilterResult : ParticleResult
     /// <param name="progress">Told of each step, on the calling thread.</param>
     /// <param name="cancellation">Stops the run.</param>
     public FilterResult Update(
-        SmcData rows, IReadOnlyDictionary<string, string>? columns = null, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
+        SmcData rows, IReadOnlyDictionary<string, string>? columns = null,
+        IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
         Update(rows, columns, null, new RunControl(progress, cancellation));
 
     internal FilterResult Update(SmcData rows, IReadOnlyDictionary<string, string>? columns, int? threadCount, RunControl control)

@@ -40,18 +40,31 @@ public static class Forecast
         ArgumentNullException.ThrowIfNull(result);
         Expect.Between(query.Steps, 1, Timeline.MostSteps, nameof(query.Steps));
         CheckedModel? model = result.Model.Structure;
-        string[] names = [.. result.Model.Variables, .. (model?.Observations ?? []).Select(observation => model!.Columns[observation.Column].Name)];
-        MemoryBudget.Require(BytesOfARow * (query.Steps ?? query.Future?.RowCount ?? 1) * (names.Length + 1), "The forecast", "Use fewer Steps.");
+        string[] names =
+        [
+            .. result.Model.Variables,
+            .. (model?.Observations ?? []).Select(observation => model!.Columns[observation.Column].Name),
+        ];
+        int? coming = query.Steps ?? query.Future?.RowCount;
+        MemoryBudget.Require(BytesOfARow * (coming ?? 1) * (names.Length + 1), "The forecast", "Use fewer Steps.");
 
         SmcResult start = result is ParticleResult or KalmanResult ? result : Refilter(result, control);
         Problem longer = query.Future is { } future
             ? ProblemExtension.Append(start.Problem, start.Options, future, query.Columns, observe: false)
             : ProblemExtension.AppendEmpty(start.Problem, start.Options, query.Steps ?? 1);
         int[] steps = ReportedSteps(start.Problem, longer, query.Steps);
-        var wanted = new EstimateQuery { Steps = steps, Variables = query.Variables, Expressions = query.Expressions, Quantiles = query.Quantiles };
+        var wanted = new EstimateQuery
+        {
+            Steps = steps,
+            Variables = query.Variables,
+            Expressions = query.Expressions,
+            Quantiles = query.Quantiles,
+        };
         var selection = new Selection(wanted, names, longer.LastStep);
         RequireInputs(longer, selection);
-        return start is KalmanResult exact ? Exactly(exact, longer, selection, control) : ByParticles((ParticleResult)start, longer, selection, control);
+        return start is KalmanResult exact
+            ? Exactly(exact, longer, selection, control)
+            : ByParticles((ParticleResult)start, longer, selection, control);
     }
 
     private static int[] ReportedSteps(Problem past, Problem longer, int? count)
@@ -74,7 +87,8 @@ public static class Forecast
             foreach (int step in selection.Query.Steps.Where(step => isMissing.EvaluateShared(longer, step)[0] != 0))
             {
                 throw SmcException.BadData(
-                    $"The forecast of '{selection.Names[index]}' at step {step} needs an input. Give the coming rows as Data, with {string.Join(", ", longer.Model.Inputs)}.");
+                    $"The forecast of '{selection.Names[index]}' at step {step} needs an input. "
+                    + $"Give the coming rows as Data, with {string.Join(", ", longer.Model.Inputs)}.");
             }
         }
     }
@@ -103,7 +117,8 @@ public static class Forecast
         var loop = new ParticleLoop(longer, new(Simulation.FreeRun(longer)), particles, ResamplingRule.Never, team);
         LoopState last = start.Record.Final;
         double[][] state = [.. selection.Names.Select((_, i) => i < start.Model.Variables.Count ? last.State[i] : [])];
-        loop.Start(longer, RandomPurpose.Forecast.Of(start.Settings.Key), new FilteredClouds(summariser, start.Record.Lineage is { } lines ? new(lines) : null));
+        var clouds = new FilteredClouds(summariser, start.Record.Lineage is { } lines ? new(lines) : null);
+        loop.Start(longer, RandomPurpose.Forecast.Of(start.Settings.Key), clouds);
         loop.Restore(last with { State = state, ResamplingDue = false, Casualties = null });
         while (loop.Step < end && loop.Casualties is null)
         {
@@ -111,7 +126,8 @@ public static class Forecast
             control.Report("Forecasting", loop.Step - last.Step, end - last.Step);
         }
         return loop.Casualties is { } failure
-            ? throw SmcException.Argument($"The forecast reached a value that is not a number at step {failure.FirstStep}, from {failure.Cause}.")
+            ? throw SmcException.Argument(
+                $"The forecast reached a value that is not a number at step {failure.FirstStep}, from {failure.Cause}.")
             : summariser.Rows;
     }
 

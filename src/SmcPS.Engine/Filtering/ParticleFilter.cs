@@ -11,6 +11,7 @@ public static class ParticleFilter
     /// <param name="cancellation">Stops the run.</param>
     /// <exception cref="SmcException">The model, the data and the settings do not fit together.</exception>
     public static FilterResult Run(
-        SmcModel model, SmcData? data, FilterOptions? options = null, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
+        SmcModel model, SmcData? data, FilterOptions? options = null,
+        IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
         (FilterResult)(options ?? new()).Run(model, data, new(progress, cancellation));
 }

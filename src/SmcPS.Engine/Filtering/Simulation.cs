@@ -15,12 +15,15 @@ public static class Simulation
 {
     /// <summary>One path, as a table that a filter can read: Step, Time, the state variables and the model's data columns.</summary>
     /// <param name="model">The model.</param>
-    /// <param name="data">The times and inputs of the rows. Without it, rows are at the times 0 to <see cref="ProblemOptions.Steps"/>.</param>
+    /// <param name="data">
+    /// The times and inputs of the rows. Without it, rows are at the times 0 to <see cref="ProblemOptions.Steps"/>.
+    /// </param>
     /// <param name="options">The settings.</param>
     /// <param name="progress">Told of each step, on the calling thread.</param>
     /// <param name="cancellation">Stops the run.</param>
     public static SmcData Run(
-        SmcModel model, SmcData? data, SimulationOptions options, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
+        SmcModel model, SmcData? data, SimulationOptions options,
+        IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(options);
@@ -34,7 +37,8 @@ public static class Simulation
         loop.Start(problem, RandomPurpose.Simulation.Of(key), rows);
         loop.Finish(new(progress, cancellation), "Simulating");
         return loop.Casualties is { } failure
-            ? throw SmcException.Argument($"The simulation reached a value that is not a number at step {failure.FirstStep}, from {failure.Cause}.")
+            ? throw SmcException.Argument(
+                $"The simulation reached a value that is not a number at step {failure.FirstStep}, from {failure.Cause}.")
             : rows.ToData();
     }
 
@@ -51,7 +55,9 @@ public static class Simulation
         });
     }
 
-    /// <summary>A draw of each observation, over the state. One that reads an earlier observation reads its draw, which is never missing.</summary>
+    /// <summary>
+    /// A draw of each observation, over the state. One that reads an earlier observation reads its draw, which is never missing.
+    /// </summary>
     internal static Node[] DrawnObservations(CheckedModel model)
     {
         var drawn = new Dictionary<int, Node>();
@@ -61,7 +67,8 @@ public static class Simulation
             if (Graph.Indices(Op.Cell, draw).Any(column => !model.Columns[column].IsInput && !drawn.ContainsKey(column)))
             {
                 throw SmcException.Unsupported(
-                    $"The observation on line {observation.Law.Position.Line} reads one that is not drawn before it, so it cannot be simulated.");
+                    $"The observation on line {observation.Law.Position.Line} reads one that is not drawn before it, "
+                    + $"so it cannot be simulated.");
             }
             drawn[observation.Column] = Graph.Rewrite([draw], (node, rebuilt) => node.Op switch
             {
@@ -75,10 +82,12 @@ public static class Simulation
 
     private static Problem Bind(SmcModel model, SmcData? data, SimulationOptions options)
     {
-        if (data is not null || options.Steps is not { } steps || model.Inputs.Count > 0) return ProblemBinder.Bind(model, data, options, observe: false);
+        if (data is not null || options.Steps is not { } steps || model.Inputs.Count > 0)
+            return ProblemBinder.Bind(model, data, options, observe: false);
         Expect.Between(steps, 0, Timeline.MostSteps, nameof(options.Steps));
         double[] times = [.. Enumerable.Range(0, steps + 1).Select(row => (options.StartTime ?? 0) + row)];
-        return ProblemBinder.Bind(model, SmcData.FromOwnedColumns(["Time"], [times]), options with { Steps = null, TimeColumn = "Time" }, observe: false);
+        var timeTable = SmcData.FromOwnedColumns(["Time"], [times]);
+        return ProblemBinder.Bind(model, timeTable, options with { Steps = null, TimeColumn = "Time" }, observe: false);
     }
 
     private sealed class Rows : LoopObserver
@@ -91,7 +100,8 @@ public static class Simulation
         public Rows(Problem problem, int width)
         {
             this.problem = problem;
-            steps = [.. Enumerable.Range(0, problem.Timeline.Count).Where(step => problem.Timeline.IsObserved(step) || problem.Timeline.Row(step) < 0)];
+            steps = [.. Enumerable.Range(0, problem.Timeline.Count)
+                .Where(step => problem.Timeline.IsObserved(step) || problem.Timeline.Row(step) < 0)];
             MemoryBudget.Require(8.0 * steps.Length * (width + 2), "The simulation", "Use fewer steps.");
             drawn = [.. Enumerable.Range(0, width).Select(_ => new double[steps.Length])];
         }
@@ -123,7 +133,8 @@ public static class Simulation
                     columns.Add([.. steps.Select(step => problem.Cell(input, step))]);
                 }
             }
-            return SmcData.FromOwnedColumns(ColumnNames.Distinct([.. names], firstOfData), columns, [.. names.Select((_, i) => i == 1 && problem.HasDates)]);
+            return SmcData.FromOwnedColumns(
+                ColumnNames.Distinct([.. names], firstOfData), columns, [.. names.Select((_, i) => i == 1 && problem.HasDates)]);
         }
     }
 }

@@ -21,7 +21,9 @@ internal static class ChainStatistics
         return (Math.Sqrt(pooled / within), Math.Min(pooled / VarianceOfMean(batched), (double)chains.Count * chains[0].Length));
     }
 
-    /// <summary>The mean variance within a chain, and the estimate of the whole variance that adds the spread of the chains' means.</summary>
+    /// <summary>
+    /// The mean variance within a chain, and the estimate of the whole variance that adds the spread of the chains' means.
+    /// </summary>
     private static (double Within, double Pooled) Variances(double[][] chains)
     {
         int length = chains[0].Length;

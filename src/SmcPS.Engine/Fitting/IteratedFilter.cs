@@ -80,7 +80,8 @@ internal sealed class IteratedFilter
         double shareOfPass = 1 / Math.Sqrt(Enumerable.Range(0, problem.Timeline.Count).Count(Perturbs));
         return new(model.States.Count + space.Dimension, step => StepFormula.KindOf(problem, step) | (Perturbs(step) ? 4L : 0), step =>
         {
-            Node[] coordinates = space.Leaves(i => State(model.States.Count + i) + Perturbation(i, step)), values = space.Values(coordinates);
+            Node[] coordinates = space.Leaves(i => State(model.States.Count + i) + Perturbation(i, step));
+            Node[] values = space.Values(coordinates);
             StepFormula formula =
                 StepFormula.Of(model, problem, step).Rewrite((node, rebuilt) => node.Op == Op.Parameter ? values[node.Index] : rebuilt);
             return formula with { Next = [.. formula.Next, .. coordinates] };

@@ -151,7 +151,8 @@ internal sealed class McmcCheckpoint(string path, Problem problem, McmcOptions o
     private static void DescribeSettings(BinaryWriter writer, McmcOptions options)
     {
         writer.WriteNumbers([options.Iterations, options.WarmupLength, options.Chains, options.Particles ?? 0, options.Replicate]);
-        foreach (string name in options.Fixed.Distinct().Order(StringComparer.Ordinal).Prepend(options.Method.ToString())) writer.Write(name);
+        foreach (string name in options.Fixed.Distinct().Order(StringComparer.Ordinal).Prepend(options.Method.ToString()))
+            writer.Write(name);
     }
 }
 

@@ -51,7 +51,8 @@ internal static class McmcReview
         {
             int worst = stuck.MaxBy(chain => stays[chain]);
             if (chains[worst].Particles > 0) suggested = 4.0 * chains[worst].Particles;
-            warnings.Add(Invariant($"{stuck.Length} of {chains.Length} chains stick: chain {worst} accepted {100 * chains[worst].Acceptance:0.#}% of its proposals, ")
+            warnings.Add(Invariant($"{stuck.Length} of {chains.Length} chains stick: ")
+                + Invariant($"chain {worst} accepted {100 * chains[worst].Acceptance:0.#}% of its proposals, ")
                 + Invariant($"and once stayed put for {stays[worst]:N0} iterations. ")
                 + (suggested is null ? "Use a longer Warmup." : Invariant(
                     $"The likelihood may be too noisy: try {suggested:N0} particles, or a longer Warmup.")));

@@ -75,7 +75,8 @@ internal sealed class McmcRun : IDisposable
         if (!double.IsFinite(new PointMap(space).At(space.Start()).LogPrior))
         {
             throw SmcException.Argument(
-                $"The start ({space.Describe(space.Problem.Parameters)}) has zero prior density, or makes a prior invalid. Give another start with -Parameter.");
+                $"The start ({space.Describe(space.Problem.Parameters)}) has zero prior density, or makes a prior invalid. "
+                + $"Give another start with -Parameter.");
         }
         particlesAreSettled = exact is not null || options.Particles is not null;
         UseParticles(exact is not null ? 0 : options.Particles ?? Advise(space.Problem.Parameters, MostAtTheStart));

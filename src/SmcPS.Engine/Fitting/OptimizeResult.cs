@@ -73,7 +73,8 @@ public sealed class OptimizeResult : FitResult
         if (query.Quantiles.Count > 0)
             throw SmcException.Unsupported(
                 $"A maximum is one point, so it has no quantiles. Invoke-ParticleMcmc and Invoke-SmcSampler give them.");
-        Node[] expressions = OverFreeParameters([.. query.Expressions.Select(text => ModelChecker.CheckExpression(Model.Structure!, text))]);
+        Node[] expressions =
+            OverFreeParameters([.. query.Expressions.Select(text => ModelChecker.CheckExpression(Model.Structure!, text))]);
         return [.. selection.Variables.Select(i => AtMaximum(FreeParameters[i], Node.State(i))),
             .. query.Expressions.Zip(expressions, AtMaximum)];
     }

@@ -33,7 +33,8 @@ internal static class OptimizeRun
         if (lower == 0) yield break;
         yield return Invariant(
             $"The starts disagree: {lower} of {searches.Length} ended below the best log-likelihood of {best.LogLikelihood:F2}, ")
-            + Invariant($"the worst at {searches.Min(search => search.LogLikelihood):F2}. There may be several peaks, and a higher one than was found. {cure}.");
+            + Invariant($"the worst at {searches.Min(search => search.LogLikelihood):F2}. ")
+            + $"There may be several peaks, and a higher one than was found. {cure}.";
     }
 
     private static OptimizeOutcome Search(ParameterSpace space, OptimizeOptions options, RunControl control)
@@ -45,7 +46,9 @@ internal static class OptimizeRun
         if (options.Method == OptimizeMethod.Kalman)
         {
             throw SmcException.Unsupported(
-                $"The Kalman method needs a model that is linear and Gaussian at all values of its parameters, but {Linearity.Obstacle(space.Problem.Model.Structure!) ?? "this one has no state, or too much"}. Use -Method IF2 or Auto.");
+                $"The Kalman method needs a model that is linear and Gaussian at all values of its parameters, "
+                + $"but {Linearity.Obstacle(space.Problem.Model.Structure!) ?? "this one has no state, or too much"}. "
+                + $"Use -Method IF2 or Auto.");
         }
         using var fit = new IteratedFit(space, options, control);
         return fit.Finish();
@@ -56,7 +59,8 @@ internal static class OptimizeRun
     {
         using var team = new LikelihoodTeam(options, options.Starts, control);
         team.Use(likelihood);
-        (double[], double)[] starts = StartingPoints.Choose(space, team.First, options.Starts, RandomPurpose.Pilots.Of(options.Key), control);
+        (double[], double)[] starts =
+            StartingPoints.Choose(space, team.First, options.Starts, RandomPurpose.Pilots.Of(options.Key), control);
         var searches = new ExactSearch[starts.Length];
         foreach (int[] wave in Enumerable.Range(0, starts.Length).Chunk(team.Size))
         {
@@ -76,7 +80,8 @@ internal static class OptimizeRun
         if (space.Names.Where((_, i) => double.IsNaN(covariance[i][i])).ToArray() is [_, ..] flat)
         {
             warnings.Add($"The likelihood has no clear peak in {string.Join(", ", flat)}, so there is no standard error: "
-                + "the maximum is at the end of a range, or the data cannot tell parameters apart. Hold one with -Fixed, or widen its -Bound.");
+                + "the maximum is at the end of a range, or the data cannot tell parameters apart. "
+                + "Hold one with -Fixed, or widen its -Bound.");
         }
         return new()
         {

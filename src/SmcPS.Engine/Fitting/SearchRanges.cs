@@ -16,7 +16,10 @@ internal static class SearchRanges
     {
         CheckedModel model = problem.Model.StructureFor("The search for a maximum");
         if (options.Bounds?.Keys.FirstOrDefault(name => !problem.Model.Parameters.ContainsKey(name)) is { } unknown)
-            throw SmcException.Argument($"Bound names '{unknown}', which is not a parameter of the model.{Suggestion.For(unknown, problem.Model.Parameters.Keys)}");
+        {
+            throw SmcException.Argument(
+                $"Bound names '{unknown}', which is not a parameter of the model.{Suggestion.For(unknown, problem.Model.Parameters.Keys)}");
+        }
         (double Low, double High)[] demanded = Demanded(model);
         return new(problem, options.Fixed, index =>
         {
@@ -25,7 +28,8 @@ internal static class SearchRanges
             if (parameter.Prior is { Distribution.IsDiscrete: true })
             {
                 throw SmcException.Unsupported(
-                    $"'{parameter.Name}' has a discrete prior, and the search is over continuous values. Hold it with -Fixed {parameter.Name}, and compare fits at several values.");
+                    $"'{parameter.Name}' has a discrete prior, and the search is over continuous values. "
+                    + $"Hold it with -Fixed {parameter.Name}, and compare fits at several values.");
             }
             if (options.Bounds?.GetValueOrDefault(parameter.Name) is { } ends) return new(ends[0], ends[1]);
             if (parameter.Prior is { } prior) return ParameterSpace.ScaleOf(prior);

@@ -24,7 +24,8 @@ internal static class StartingPoints
         {
             string cure = likelihood is FilterLikelihood ? ", or use more particles" : "";
             throw SmcException.Argument(
-                $"The start ({space.Describe(parameters)}) has zero likelihood: {FilterLikelihood.ExplainZero(space.Problem, parameters, control)}. Give another start with -Parameter{cure}.");
+                $"The start ({space.Describe(parameters)}) has zero likelihood: "
+                + $"{FilterLikelihood.ExplainZero(space.Problem, parameters, control)}. Give another start with -Parameter{cure}.");
         }
         var random = new RandomStream(key);
         return [(given, atGiven), .. Enumerable.Range(1, count - 1).Select(_ => Scatter())];

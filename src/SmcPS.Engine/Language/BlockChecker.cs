@@ -53,7 +53,8 @@ internal abstract class BlockChecker(SourceText source, Unrolling unrolling) : E
             throw Source.Error(target.Position, $"'{target.Name}' is {other.Description}, which {Place} cannot assign.");
         string advice = AdviseOnUnknown(target.Name);
         throw Source.Error(
-            target.Position, $"'{target.Name}' is not a state variable or a local.{advice} Assign it in initial, or declare it with 'let'.");
+            target.Position,
+            $"'{target.Name}' is not a state variable or a local.{advice} Assign it in initial, or declare it with 'let'.");
     }
 
     protected override string AdviseOnUnknown(string name) =>
@@ -80,7 +81,8 @@ internal abstract class BlockChecker(SourceText source, Unrolling unrolling) : E
             if (localDepths[target.Name] == depth) return existing;
             throw Source.Error(target.Position, $"'{target.Name}' is already a local. Drop 'let' to change it, or choose another name.");
         }
-        if (existing is not null && (existing.Role != Role.Observed || ReadsObservations)) throw Clash(target.Name, target.Position, existing);
+        if (existing is not null && (existing.Role != Role.Observed || ReadsObservations))
+            throw Clash(target.Name, target.Position, existing);
         if (depth > 0) loopLocals.Add(target.Name);
         localDepths[target.Name] = depth;
         Unrolling.Locals.Add(target.Name);

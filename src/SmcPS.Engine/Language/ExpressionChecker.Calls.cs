@@ -12,7 +12,10 @@ internal partial class ExpressionChecker
         int count = call.Arguments.Count;
         if (names.Count == 0 && count == 0) throw Source.Error(call.Position, $"'{call.Name}' needs at least 1 argument.");
         if (names.Count > 0 && count != names.Count)
-            throw Source.Error(call.Position, $"'{call.Name}' takes {Arguments(names.Count)} ({string.Join(", ", names)}), but has {count}.");
+        {
+            throw Source.Error(
+                call.Position, $"'{call.Name}' takes {Arguments(names.Count)} ({string.Join(", ", names)}), but has {count}.");
+        }
         Node[] arguments = EvaluateArguments(call);
         RequireValidConstants(distribution, arguments, call);
         return new(distribution, arguments, Unrolling.IsModel ? call.Position : default);
@@ -49,7 +52,8 @@ internal partial class ExpressionChecker
             standIns[i] = arguments[i].IsConstant ? arguments[i] : Node.Parameter(i);
         }
         if (!Unrolling.ValidLaws.Add(Node.Draw(distribution, NeedsDensities ? 1 : 0, standIns))) return;
-        List<Node> formula = Graph.Order(NeedsDensities ? distribution.LogDensity(Node.State(0), standIns) : distribution.Sample(0, standIns));
+        List<Node> formula =
+            Graph.Order(NeedsDensities ? distribution.LogDensity(Node.State(0), standIns) : distribution.Sample(0, standIns));
         Spend(formula.Count / 2, call.Position);
         foreach (Node node in formula)
         {

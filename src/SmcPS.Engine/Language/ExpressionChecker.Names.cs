@@ -32,7 +32,8 @@ internal partial class ExpressionChecker
     /// <summary>Which element of the symbol the name picks; not checked against its length.</summary>
     protected int ElementOf(Symbol symbol, NameSyntax name)
     {
-        if (symbol.IsVector == name.Index is not null) return name.Index is null ? 1 : WholeNumber(name.Index, $"the index of '{name.Name}'");
+        if (symbol.IsVector == name.Index is not null)
+            return name.Index is null ? 1 : WholeNumber(name.Index, $"the index of '{name.Name}'");
         throw symbol.IsVector
             ? Source.Error(name.Position, $"'{name.Name}' is a vector. Name one element, such as {name.Name}[1].")
             : Source.Error(name.Position, $"'{name.Name}' is {symbol.Description} of one number, so it takes no index.");
@@ -50,7 +51,8 @@ internal partial class ExpressionChecker
 
     protected SmcModelException NoSuchElement(Symbol symbol, int element, NameSyntax name) =>
         symbol.Length > 0 && (element < 1 || element > symbol.Length)
-            ? Source.Error(name.Position, $"'{symbol.NameOf(element)}' is out of range: '{name.Name}' has elements 1 to {symbol.Length} here.")
+            ? Source.Error(
+                name.Position, $"'{symbol.NameOf(element)}' is out of range: '{name.Name}' has elements 1 to {symbol.Length} here.")
             : Source.Error(name.Position, $"'{symbol.NameOf(element)}' has no value yet. Give it one before this statement.");
 
     // Any two names of one letter are one edit apart, but 't' is no likely meaning of 'x'.
@@ -72,7 +74,8 @@ internal partial class ExpressionChecker
         Symbol symbol = Resolve(name);
         if (symbol.Role != Role.State)
             throw Source.Error(name.Position, $"'prev' takes a state variable, but '{name.Name}' is {symbol.Description}.");
-        if (Names.States.Count == 0) throw Source.Error(call.Position, $"prev({name.Name}) has no value in initial: no step comes before it.");
+        if (Names.States.Count == 0)
+            throw Source.Error(call.Position, $"prev({name.Name}) has no value in initial: no step comes before it.");
         int element = ElementOf(symbol, name);
         return Previous(Names.Symbols[name.Name][element] ?? throw NoSuchElement(symbol, element, name), call);
     }

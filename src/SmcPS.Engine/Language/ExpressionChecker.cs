@@ -36,7 +36,8 @@ internal partial class ExpressionChecker(SourceText source, Unrolling unrolling)
     protected void Spend(long operations, SourcePosition position)
     {
         if ((unrolling.Operations += operations) <= LanguageLimits.Operations) return;
-        throw source.PastLimit(position, $"with its loops unrolled, the text is past the limit of {LanguageLimits.Operations:N0} operations.");
+        throw source.PastLimit(
+            position, $"with its loops unrolled, the text is past the limit of {LanguageLimits.Operations:N0} operations.");
     }
 
     /// <summary>Counts an operation and marks it with its place.</summary>

@@ -135,7 +135,8 @@ internal sealed class Lexer
             '\0' or '\uFFFD' => " The text may have been read in the wrong encoding.",
             _ => "",
         };
-        return source.Error(Position, $"the character {shown}(U+{(isWhole ? letter.Value : text[offset]):X4}) has no meaning here.{advice}");
+        return source.Error(
+            Position, $"the character {shown}(U+{(isWhole ? letter.Value : text[offset]):X4}) has no meaning here.{advice}");
     }
 
     private char CharAt(int at) => at < text.Length ? text[at] : '\0';

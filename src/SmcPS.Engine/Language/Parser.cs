@@ -49,7 +49,10 @@ internal sealed partial class Parser
         if (word.Text is "initial" or "step" or "observe" or "propose" or "lookahead")
         {
             if (model.Blocks.TryGetValue(word.Text, out BlockSyntax? earlier))
-                throw source.Error(word.Position, $"there is already a block '{word.Text}', on line {earlier.Position.Line}. Join the two.");
+            {
+                throw source.Error(
+                    word.Position, $"there is already a block '{word.Text}', on line {earlier.Position.Line}. Join the two.");
+            }
             next++;
             model.Blocks[word.Text] = new(word.Position, Body());
             return;
@@ -209,7 +212,8 @@ internal sealed partial class Parser
             ("]", "[") => " A vector has one index.",
             ("", "*" or "/" or "^" or "?" or ":" or "&&" or "||") => " To continue a line, end it with the operator.",
             _ when readsConstraints => " Constraints read like 'at 5: x == 1; at 6..9: x > 0 && y < 2'.",
-            _ when before.Kind == TokenKind.Number && (Current.Kind == TokenKind.Name || Current.Text == "(") => " Is a '*' or a ';' missing?",
+            _ when before.Kind == TokenKind.Number && (Current.Kind == TokenKind.Name || Current.Text == "(") =>
+                " Is a '*' or a ';' missing?",
             _ when before.Kind == TokenKind.Number && Current.Text == "," => " The decimal mark is a point.",
             _ when before.Kind == TokenKind.Name && before != Current => Suggestion.For(before.Text, Keywords.Except([before.Text])),
             _ => "",

@@ -44,7 +44,8 @@ internal sealed class ProposalChecker(SourceText source, Unrolling unrolling, Tr
         proposals.Add(new(site, draw));
     }
 
-    private static string Describe(Node draw) => $"the {(draw.Distribution.IsDiscrete ? "discrete" : "continuous")} {draw.Distribution.Name}";
+    private static string Describe(Node draw) =>
+        $"the {(draw.Distribution.IsDiscrete ? "discrete" : "continuous")} {draw.Distribution.Name}";
 
     private Site SiteOf(string name, SourcePosition position)
     {

@@ -15,7 +15,8 @@ internal sealed class Course
     {
         (Problem, Model, Constraints, activeSetOf) = (problem, model, constraints, new int[problem.Timeline.Count]);
         var known = new Dictionary<string, int>();
-        int[] changes = [.. constraints.SelectMany(c => (int[])[c.First, c.Last + 1]).Append(0).Append(activeSetOf.Length).Distinct().Order()];
+        IEnumerable<int> edges = constraints.SelectMany(constraint => (int[])[constraint.First, constraint.Last + 1]);
+        int[] changes = [.. edges.Append(0).Append(activeSetOf.Length).Distinct().Order()];
         for (int i = 0; i + 1 < changes.Length; i++)
         {
             int[] active = [.. Enumerable.Range(0, constraints.Count).Where(index => constraints[index].Covers(changes[i]))];
@@ -37,7 +38,9 @@ internal sealed class Course
     /// <summary>The first step of each kind.</summary>
     public int[] Examples { get; }
 
-    /// <summary>The variables that some later weight depends on, directly or through other variables. A lookahead needs no others.</summary>
+    /// <summary>
+    /// The variables that some later weight depends on, directly or through other variables. A lookahead needs no others.
+    /// </summary>
     public int[] Relevant => field ??= FindRelevant();
 
     public string RelevantNames => SourceText.Clip(string.Join(", ", Relevant.Select(variable => Model.States[variable])));
@@ -51,11 +54,13 @@ internal sealed class Course
     public bool IsTarget(int step) => At(step).Any(constraint => constraint.Last == step);
 
     /// <summary>The step's regions and barriers, over the state after it.</summary>
-    public Node[] Conditions(int step) => [.. At(step).OfType<Region>().Select(region => region.Condition).Where(condition => condition.Op != Op.Equal)];
+    public Node[] Conditions(int step) =>
+        [.. At(step).OfType<Region>().Select(region => region.Condition).Where(condition => condition.Op != Op.Equal)];
 
     /// <summary>The log weight of the step's data and of all its constraints but equalities, over the state after it.</summary>
     public Node LogWeightOfState(int step) =>
-        (Problem.Timeline.IsObserved(step) ? StepFormula.Likelihood(Model) : 0) + Sightings(step) + Sum(Conditions(step).Select(Formulas.LogIndicator));
+        (Problem.Timeline.IsObserved(step) ? StepFormula.Likelihood(Model) : 0) + Sightings(step)
+            + Sum(Conditions(step).Select(Formulas.LogIndicator));
 
     /// <summary>The step with its data, sparse observations and equalities, but not yet its <see cref="Conditions"/>.</summary>
     public StepFormula Pinned(int step, DrawRule? rule = null)

@@ -11,8 +11,11 @@ internal sealed class DrivenStep
     {
         HashSet<Node> wanted = [.. Pinning.DrawsUnder(Roots(step))];
         formula = step.Rewrite((node, rebuilt) =>
-            wanted.Contains(node) && IsTransformOfScores(node) ? node.Distribution.Sample(node.Index, rebuilt.Arguments).At(node.Origin) : rebuilt);
-        Noises = [.. Graph.Order(Roots(formula)).Where(node => node.Op == Op.Draw || IsScore(node)).OrderBy(node => node.Index).Select(node => new Noise(node))];
+            wanted.Contains(node) && IsTransformOfScores(node)
+                ? node.Distribution.Sample(node.Index, rebuilt.Arguments).At(node.Origin)
+                : rebuilt);
+        IEnumerable<Node> sources = Graph.Order(Roots(formula)).Where(node => node.Op == Op.Draw || IsScore(node));
+        Noises = [.. sources.OrderBy(node => node.Index).Select(node => new Noise(node))];
         foreach (Noise noise in Noises) indices[noise.Source] = indices.Count;
 
         Node[] Roots(StepFormula of) => [of.LogWeight, .. relevant.Select(variable => of.Next[variable]), .. watched.Select(of.After)];
@@ -20,7 +23,9 @@ internal sealed class DrivenStep
 
     public Noise[] Noises { get; }
 
-    /// <summary>The step with each noise replaced by <paramref name="choose"/>(its index, its source as earlier replacements leave it).</summary>
+    /// <summary>
+    /// The step with each noise replaced by <paramref name="choose"/>(its index, its source as earlier replacements leave it).
+    /// </summary>
     public StepFormula Drive(Func<int, Node, Replacement> choose)
     {
         var corrections = new List<Node>();
@@ -37,9 +42,15 @@ internal sealed class DrivenStep
     private static bool IsRandom(Node node) => node.Op == Op.Call && node.Primitive.IsRandom;
 
     private static bool IsScore(Node node) => IsRandom(node)
-        && (node.Equals(RandomDraws.Normal(node.Index)) || node.Equals(RandomDraws.Uniform(node.Index)) || node.Equals(RandomDraws.Exponential(node.Index)));
+        && (node.Equals(RandomDraws.Normal(node.Index))
+            || node.Equals(RandomDraws.Uniform(node.Index))
+            || node.Equals(RandomDraws.Exponential(node.Index)));
 
     // A coin is a step function of its score, which a shifted normal matches worse than a tilted coin does.
-    private static bool IsTransformOfScores(Node draw) => draw.Distribution is not BernoulliDistribution
-        && Graph.Order(draw.Distribution.Sample(draw.Index, [.. draw.Arguments.Select((_, i) => Node.State(i))])).Where(IsRandom).All(IsScore);
+    private static bool IsTransformOfScores(Node draw)
+    {
+        if (draw.Distribution is BernoulliDistribution) return false;
+        Node[] standIns = [.. draw.Arguments.Select((_, i) => Node.State(i))];
+        return Graph.Order(draw.Distribution.Sample(draw.Index, standIns)).Where(IsRandom).All(IsScore);
+    }
 }

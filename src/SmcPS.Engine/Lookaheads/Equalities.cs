@@ -28,9 +28,14 @@ internal static class Equalities
     private static void RequireProbability(Node value, Node wanted, Constraint constraint, int step)
     {
         if (step == 0 && value.IsConstant && wanted.IsConstant && value.Value != wanted.Value)
-            throw SmcException.Argument($"The constraint '{constraint.Text}' contradicts the model, which starts that variable at {value.Value}.");
+        {
+            throw SmcException.Argument(
+                $"The constraint '{constraint.Text}' contradicts the model, which starts that variable at {value.Value}.");
+        }
         if (Pinning.HasOnlyCounts(value) || (step == 0 && !value.Varies)) return;
         throw SmcException.Unsupported(
-            $"The constraint '{constraint.Text}' fixes a value that has no density at step {step}: it cannot be traced back to a draw of that step which is still free. Use a narrow region, or a noisy observation such as 'value ~ normal(x, 0.01)'.");
+            $"The constraint '{constraint.Text}' fixes a value that has no density at step {step}: "
+            + $"it cannot be traced back to a draw of that step which is still free. "
+            + $"Use a narrow region, or a noisy observation such as 'value ~ normal(x, 0.01)'.");
     }
 }

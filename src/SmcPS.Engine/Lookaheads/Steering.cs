@@ -22,22 +22,26 @@ internal static class Steering
     /// <summary>The parts for a course. With a <paramref name="proposal"/>, the lookahead is only a priority.</summary>
     public static LoopPlan Plan(Course course, Func<int, StepFormula>? proposal, ulong key, RunControl control)
     {
-        if (course.Relevant.Length <= GaussianFit.MostVariables && GaussianFit.IsExact(course) && GaussianFit.Solve(course, control) is { } exact)
-            return Chosen(exact, "");
+        bool canFit = course.Relevant.Length <= GaussianFit.MostVariables;
+        if (canFit && GaussianFit.IsExact(course) && GaussianFit.Solve(course, control) is { } exact) return Chosen(exact, "");
         key = RandomPurpose.Pilots.Of(key);
         double good = GoodCost + GoodCostOfAStep * course.LastStep;
         var trials = new List<Trial>();
         if (course.Relevant.Length <= Grid.MostAxes) TryGrids();
-        if (!IsSettled() && course.Relevant.Length <= GaussianFit.MostVariables && GaussianFit.Solve(course, control) is { } fitted) Try(fitted);
+        if (!IsSettled() && canFit && GaussianFit.Solve(course, control) is { } fitted) Try(fitted);
         if (!IsSettled()) Try(Guide.None);
 
         Trial best = Trial.Best(trials, TrialParticles);
-        if (best.Guide != Guide.None) return Chosen(best.Guide, double.IsFinite(best.Cost) ? Invariant($" A trial run's chi-square was {best.Cost:G2}.") : "");
-        string reason = course.Relevant.Length > GaussianFit.MostVariables
-            ? $"the weights depend on {course.Relevant.Length} variables, and a lookahead can be fitted for at most {GaussianFit.MostVariables}"
-            : $"no lookahead that it found in {course.RelevantNames} did better than none";
+        if (best.Guide != Guide.None)
+            return Chosen(best.Guide, double.IsFinite(best.Cost) ? Invariant($" A trial run's chi-square was {best.Cost:G2}.") : "");
+        string reason = canFit
+            ? $"no lookahead that it found in {course.RelevantNames} did better than none"
+            : $"the weights depend on {course.Relevant.Length} variables, "
+                + $"and a lookahead can be fitted for at most {GaussianFit.MostVariables}";
         LoopPlan plain = Chosen(Guide.None, "");
-        return best.Cost <= good ? plain : plain with { Warnings = [$"The run fell back to no lookahead, because {reason}. It is still unbiased."] };
+        return best.Cost <= good
+            ? plain
+            : plain with { Warnings = [$"The run fell back to no lookahead, because {reason}. It is still unbiased."] };
 
         bool IsSettled() => trials.Exists(trial => trial.Cost <= good);
 
@@ -55,9 +59,10 @@ internal static class Steering
             }
         }
 
-        LoopPlan Chosen(Guide guide, string evidence) => guide.Plan(course, proposal) with
+        LoopPlan Chosen(Guide guide, string evidence)
         {
-            Notes = [$"Chose {guide.Description}{(guide.Steered is null ? "" : proposal is null ? ", steering the draws" : ", as a priority only")}.{evidence}"],
-        };
+            string use = guide.Steered is null ? "" : proposal is null ? ", steering the draws" : ", as a priority only";
+            return guide.Plan(course, proposal) with { Notes = [$"Chose {guide.Description}{use}.{evidence}"] };
+        }
     }
 }

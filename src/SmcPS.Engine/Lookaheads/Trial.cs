@@ -11,7 +11,8 @@ internal sealed record Trial(Guide Guide, double LogLikelihood, double Cost, Lis
 
     public static Trial Run(Course course, Guide guide, int particles, ulong key, RunControl control)
     {
-        MemoryBudget.Require(8.0 * particles * course.Relevant.Length * course.LastStep, "Learning a lookahead", "Use fewer steps, or no lookahead.");
+        MemoryBudget.Require(
+            8.0 * particles * course.Relevant.Length * course.LastStep, "Learning a lookahead", "Use fewer steps, or no lookahead.");
         var watcher = new Watcher(course.Relevant);
         var loop = new ParticleLoop(course.Problem, guide.Plan(course), particles, Rule, WorkerTeam.Serial);
         loop.Start(course.Problem, key, watcher);
@@ -23,7 +24,9 @@ internal sealed record Trial(Guide Guide, double LogLikelihood, double Cost, Lis
     public static Trial Best(IReadOnlyCollection<Trial> trials, int particles)
     {
         double highest = trials.Max(trial => trial.LogLikelihood - 2 * Math.Sqrt(trial.Cost / particles));
-        return trials.MinBy(trial => trial.Cost + (highest > trial.LogLikelihood ? particles * (highest - trial.LogLikelihood) * (highest - trial.LogLikelihood) : 0))!;
+        return trials.MinBy(trial => trial.Cost + Penalty(highest - trial.LogLikelihood))!;
+
+        double Penalty(double shortfall) => shortfall > 0 ? particles * shortfall * shortfall : 0;
     }
 
     private sealed class Watcher(int[] variables) : LoopObserver

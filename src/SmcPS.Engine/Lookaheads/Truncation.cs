@@ -9,7 +9,8 @@ internal static class Truncation
     private const int MostTruncatedDraws = 32;
 
     /// <summary>Gives weight 0 to a step that ends outside a condition.</summary>
-    public static StepFormula Reject(StepFormula formula, Node[] conditions) => formula.Weighing(Sum(conditions.Select(Formulas.LogIndicator)));
+    public static StepFormula Reject(StepFormula formula, Node[] conditions) =>
+        formula.Weighing(Sum(conditions.Select(Formulas.LogIndicator)));
 
     /// <summary>As <see cref="Reject"/>, but where a condition is monotone in a draw, that draw never leaves it.</summary>
     public static StepFormula Impose(StepFormula formula, Node[] conditions)
@@ -53,7 +54,8 @@ internal static class Truncation
 
     private static bool IsInequality(Node condition) => condition.Op is Op.Less or Op.LessOrEqual or Op.Not;
 
-    private static bool CanTruncate(Node draw) => !draw.Distribution.IsDiscrete && draw.Distribution.SampleBetween(draw.Index, draw.Arguments, 0, 1) is not null;
+    private static bool CanTruncate(Node draw) =>
+        !draw.Distribution.IsDiscrete && draw.Distribution.SampleBetween(draw.Index, draw.Arguments, 0, 1) is not null;
 
     // Removes the margins that bound the draw, and returns the interval that they leave it.
     private static (Node Low, Node High) TakeBounds(List<Node> margins, Node draw)

@@ -6,7 +6,8 @@ internal static class BuiltInModels
     private const string Extension = ".smc";
 
     public static IReadOnlyList<string> Names =>
-        typeof(BuiltInModels).Assembly.GetManifestResourceNames().Select(file => file[..^Extension.Length]).Order(StringComparer.Ordinal).ToPublicList();
+        typeof(BuiltInModels).Assembly.GetManifestResourceNames()
+            .Select(file => file[..^Extension.Length]).Order(StringComparer.Ordinal).ToPublicList();
 
     public static string? Find(string name)
     {

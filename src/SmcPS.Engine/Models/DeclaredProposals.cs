@@ -5,7 +5,9 @@ namespace SmcPS;
 /// <summary>The model's <c>propose</c> block as a rule for draws.</summary>
 internal static class DeclaredProposals
 {
-    /// <summary>Draws as the block says and corrects the weight. A proposal that reads a missing cell gives way to the step's own draw.</summary>
+    /// <summary>
+    /// Draws as the block says and corrects the weight. A proposal that reads a missing cell gives way to the step's own draw.
+    /// </summary>
     public static DrawRule Rule(CheckedModel model)
     {
         Dictionary<int, Node> proposed = model.Proposals.ToDictionary(proposal => proposal.Replaces.Draw.Index, proposal => proposal.Draw);

@@ -2,7 +2,9 @@ using static SmcPS.Node;
 
 namespace SmcPS;
 
-/// <summary>Forces variables to take given values in a step. The draw behind each is solved for, and its density joins the weight.</summary>
+/// <summary>
+/// Forces variables to take given values in a step. The draw behind each is solved for, and its density joins the weight.
+/// </summary>
 internal static class Pinning
 {
     /// <summary>
@@ -54,19 +56,23 @@ internal static class Pinning
             Node drawn = Select(isReachable, solution, draw.Distribution.Bulk(draw.Arguments).Centre);
             Node[] pinned = [.. formula.Next];
             pinned[variable] = value;
-            return (formula with { Next = pinned }).Replacing(draw, new(drawn, Select(isReachable, LogDensity(draw, drawn) - logSlope, double.NegativeInfinity)));
+            Node logWeight = Select(isReachable, LogDensity(draw, drawn) - logSlope, double.NegativeInfinity);
+            return (formula with { Next = pinned }).Replacing(draw, new(drawn, logWeight));
         }
         return null;
     }
 
-    /// <summary>Whether the value reads this step's draws only through counts, so that it takes particular values with positive probability.</summary>
+    /// <summary>
+    /// Whether the value reads this step's draws only through counts, so that it takes particular values with positive probability.
+    /// </summary>
     public static bool HasOnlyCounts(Node value)
     {
         bool anyCount = false;
         Node rest = Graph.Rewrite([value], (node, rebuilt) =>
         {
             bool isCount = node.Op == Op.Draw && node.Distribution.IsDiscrete;
-            bool isStepped = node.Op is (>= Op.Less and <= Op.Not) or Op.Floor or Op.Ceiling or Op.Round or Op.Sign && DrawsUnder(rebuilt).Count > 0;
+            bool isStepped = node.Op is (>= Op.Less and <= Op.Not) or Op.Floor or Op.Ceiling or Op.Round or Op.Sign
+                && DrawsUnder(rebuilt).Count > 0;
             anyCount |= isCount || isStepped;
             return isCount || isStepped ? State(0) : rebuilt;
         })[0];

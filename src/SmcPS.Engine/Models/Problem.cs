@@ -10,7 +10,8 @@ namespace SmcPS;
 /// <param name="Cells">The values of each of the model's columns, by row.</param>
 /// <param name="Timeline">The steps.</param>
 /// <param name="HasDates">Whether times are days since 1970-01-01.</param>
-internal sealed record Problem(SmcModel Model, double[] Parameters, SmcData? Data, double[][] Cells, Timeline Timeline, bool HasDates) : IStepInputs
+internal sealed record Problem(SmcModel Model, double[] Parameters, SmcData? Data, double[][] Cells, Timeline Timeline, bool HasDates)
+    : IStepInputs
 {
     public int LastStep => Timeline.LastStep;
 
@@ -33,7 +34,9 @@ internal sealed record Problem(SmcModel Model, double[] Parameters, SmcData? Dat
     public double Cell(int column, int step) =>
         Timeline.IsObserved(step) || Model.Structure!.Columns[column].IsInput ? CellInRow(column, Timeline.Row(step)) : double.NaN;
 
-    /// <summary>A warning for each observed column that is missing throughout, as when a workbook's formulas were saved without values.</summary>
+    /// <summary>
+    /// A warning for each observed column that is missing throughout, as when a workbook's formulas were saved without values.
+    /// </summary>
     public List<string> EmptyColumnWarnings()
     {
         var warnings = new List<string>();

@@ -24,7 +24,8 @@ internal static class ProblemBinder
         return new(model, parameters, null, cells, new([], options), HasDates: false);
     }
 
-    private static Problem WithData(SmcModel model, double[] parameters, double[][] cells, SmcData used, ProblemOptions options, bool observe)
+    private static Problem WithData(
+        SmcModel model, double[] parameters, double[][] cells, SmcData used, ProblemOptions options, bool observe)
     {
         IReadOnlyList<ColumnDeclaration> declared = model.Structure?.Columns ?? [];
         for (int i = 0, column = 0; i < declared.Count; i++)
@@ -64,7 +65,9 @@ internal static class ProblemBinder
         }
         // A class reads columns by name as it runs, so all of them stay.
         if (model.Structure is null) return data;
-        return names.Count > 0 ? SmcData.FromOwnedColumns(names, values, isDate) : SmcData.FromOwnedColumns(["Row"], [new double[data.RowCount]]);
+        return names.Count > 0
+            ? SmcData.FromOwnedColumns(names, values, isDate)
+            : SmcData.FromOwnedColumns(["Row"], [new double[data.RowCount]]);
     }
 
     public static int Require(SmcData data, string header, string need) =>
@@ -84,7 +87,10 @@ internal static class ProblemBinder
         if (mapping is null) return;
         HashSet<string> known = [.. declared.Select(column => column.Name), .. declared.Select(column => column.Header)];
         if (mapping.Keys.FirstOrDefault(name => !known.Contains(name)) is { } unknown)
-            throw SmcException.Argument($"Column maps '{unknown}', which the model does not declare as data.{Suggestion.For(unknown, known)}");
+        {
+            throw SmcException.Argument(
+                $"Column maps '{unknown}', which the model does not declare as data.{Suggestion.For(unknown, known)}");
+        }
     }
 
     private static double[] BindParameters(SmcModel model, IReadOnlyDictionary<string, double>? overrides)
@@ -92,7 +98,10 @@ internal static class ProblemBinder
         foreach (string name in overrides?.Keys ?? [])
         {
             if (model.Structure?.Constants.ContainsKey(name) == true)
-                throw SmcException.Argument($"'{name}' is a const, which is fixed when the model is made. Set it with New-SmcModel -Parameter.");
+            {
+                throw SmcException.Argument(
+                    $"'{name}' is a const, which is fixed when the model is made. Set it with New-SmcModel -Parameter.");
+            }
             if (!model.Parameters.ContainsKey(name))
                 throw SmcException.Argument($"The model has no parameter '{name}'.{Suggestion.For(name, model.Parameters.Keys)}");
             if (double.IsNaN(overrides![name])) throw SmcException.Argument($"The parameter '{name}' is not a number.");

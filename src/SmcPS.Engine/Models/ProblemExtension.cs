@@ -3,24 +3,33 @@ namespace SmcPS;
 /// <summary>Continues a problem past its last row.</summary>
 internal static class ProblemExtension
 {
-    /// <summary>The problem over its rows and then these. With <paramref name="observe"/> false, the new rows' observations are missing.</summary>
-    public static Problem Append(Problem problem, ProblemOptions options, SmcData rows, IReadOnlyDictionary<string, string>? columns, bool observe)
+    /// <summary>
+    /// The problem over its rows and then these. With <paramref name="observe"/> false, the new rows' observations are missing.
+    /// </summary>
+    public static Problem Append(
+        Problem problem, ProblemOptions options, SmcData rows, IReadOnlyDictionary<string, string>? columns, bool observe)
     {
         ArgumentNullException.ThrowIfNull(rows);
         SmcData old = problem.Data ?? throw SmcException.Unsupported($"The result has no data for new rows to follow.");
         if (!EndsAtLastRow(problem))
-            throw SmcException.Unsupported($"The result was run for a fixed number of Steps, so it does not end at its last row. Run it without Steps.");
+        {
+            throw SmcException.Unsupported(
+                $"The result was run for a fixed number of Steps, so it does not end at its last row. Run it without Steps.");
+        }
         SmcData added = ProblemBinder.UsedColumns(problem.Model, rows, options with { Columns = columns }, observe);
         if (options.TimeColumn is { } header) RequireLater(problem, header, added, rows);
 
         int[] kept = [.. Enumerable.Range(0, old.ColumnNames.Count).Where(column => old.Columns[column].HasValues)];
         double[][] joined = [.. kept.Select(column => (double[])[.. old.Values(column), .. AddedValues(old.ColumnNames[column])])];
         SmcData all = SmcData.FromOwnedColumns(
-            [.. kept.Select(column => old.ColumnNames[column])], joined, [.. kept.Select(column => old.Columns[column].Kind == ColumnKind.Dates)]);
+            [.. kept.Select(column => old.ColumnNames[column])], joined,
+            [.. kept.Select(column => old.Columns[column].Kind == ColumnKind.Dates)]);
         return ProblemBinder.Bind(problem.Model, all, options with { Steps = null }) with { Parameters = problem.Parameters };
 
         double[] AddedValues(string name) =>
-            (added.IsSeries && kept.Length == 1 ? 0 : added.Find(name)) is >= 0 and int found ? added.Values(found) : Missing(rows.RowCount);
+            (added.IsSeries && kept.Length == 1 ? 0 : added.Find(name)) is >= 0 and int found
+                ? added.Values(found)
+                : Missing(rows.RowCount);
     }
 
     /// <summary>The problem with more rows that observe nothing, spaced as its last two are.</summary>
@@ -29,13 +38,16 @@ internal static class ProblemExtension
         if (problem.Data is not { } data || !EndsAtLastRow(problem))
         {
             // A run that stopped short of its data goes on through the times of the rows that it left.
-            Timeline rest = problem.Data is null ? problem.Timeline : ProblemBinder.Bind(problem.Model, problem.Data, options with { Steps = null }).Timeline;
+            Timeline rest = problem.Data is null
+                ? problem.Timeline
+                : ProblemBinder.Bind(problem.Model, problem.Data, options with { Steps = null }).Timeline;
             int last = problem.LastStep;
             for (; count > 0; count -= last > rest.LastStep || rest.IsObserved(last) ? 1 : 0) last++;
             return ProblemBinder.Bind(problem.Model, problem.Data, options with { Steps = last }) with { Parameters = problem.Parameters };
         }
 
-        var columns = new OrderedDictionary<string, double[]>(problem.Model.Inputs.Select(input => KeyValuePair.Create(input, Missing(count))));
+        var columns = new OrderedDictionary<string, double[]>(
+            problem.Model.Inputs.Select(input => KeyValuePair.Create(input, Missing(count))));
         string header = options.TimeColumn ?? "Row";
         columns[header] = ComingTimes(problem, options.TimeColumn is null ? [0] : data.Times(data.Find(header)), count);
         bool[] isDate = [.. columns.Keys.Select(name => name == header && problem.HasDates)];
@@ -56,7 +68,8 @@ internal static class ProblemExtension
         double last = problem.Timeline.Time(problem.LastStep), next = added.Times(column)[0];
         if (next > last) return;
         throw SmcException.BadData(
-            $"New rows must come after the old, but {rows.DescribeRow(0)} is at {problem.Show(next)} and the result reaches {problem.Show(last)}.");
+            $"New rows must come after the old, but {rows.DescribeRow(0)} is at {problem.Show(next)} and the result "
+            + $"reaches {problem.Show(last)}.");
     }
 
     private static double[] ComingTimes(Problem problem, double[] times, int count)

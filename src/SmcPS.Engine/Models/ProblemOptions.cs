@@ -19,7 +19,9 @@ public abstract record ProblemOptions
     /// <summary>The time of step 0, when that comes before the first row. A date counts in days since 1970-01-01.</summary>
     public double? StartTime { get; init; }
 
-    /// <summary>Splits each gap between rows into the fewest equal steps no longer than this. Without data, it is every step's length.</summary>
+    /// <summary>
+    /// Splits each gap between rows into the fewest equal steps no longer than this. Without data, it is every step's length.
+    /// </summary>
     public double? StepSize { get; init; }
 
     /// <summary>The number of the last step. The default is the step of the last row.</summary>

@@ -60,7 +60,8 @@ public sealed class SmcModel
     public static SmcModel BuiltIn(string name, IReadOnlyDictionary<string, double>? values = null)
     {
         string source = BuiltInModels.Find(name) ?? throw SmcException.Argument(
-            $"There is no built-in model '{name}'.{Suggestion.For(name, BuiltInNames)} The built-in models are {string.Join(", ", BuiltInNames)}.");
+            $"There is no built-in model '{name}'.{Suggestion.For(name, BuiltInNames)} The built-in models are "
+            + $"{string.Join(", ", BuiltInNames)}.");
         return Named(name.ToLowerInvariant(), source, values);
     }
 
@@ -82,7 +83,9 @@ public sealed class SmcModel
 
     /// <summary>The structure, or a refusal that names the <paramref name="method"/> that needs it.</summary>
     internal CheckedModel StructureFor(string method) => Structure ?? throw SmcException.Unsupported(
-        $"{method} reads the model's structure, which a class or script blocks do not show. Write the model in the model language, or use the Bootstrap filter.");
+        $"{method} reads the model's structure, which a class or script blocks do not show. "
+        + $"Write the model in the model language, or use the Bootstrap filter.");
 
-    private string[] Headers(bool inputs) => [.. (Structure?.Columns ?? []).Where(column => column.IsInput == inputs).Select(column => column.Header)];
+    private string[] Headers(bool inputs) =>
+        [.. (Structure?.Columns ?? []).Where(column => column.IsInput == inputs).Select(column => column.Header)];
 }

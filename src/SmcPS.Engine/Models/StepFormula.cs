@@ -16,13 +16,16 @@ internal sealed record StepFormula(IReadOnlyList<Node> Next, Node LogWeight, Nod
 {
     private const double LookaheadBound = 1e7;
 
-    /// <summary>A transition with its factors, and with its draws replaced as <paramref name="rule"/> says, in the order of the text.</summary>
+    /// <summary>
+    /// A transition with its factors, and with its draws replaced as <paramref name="rule"/> says, in the order of the text.
+    /// </summary>
     public static StepFormula Of(Transition transition, DrawRule? rule = null)
     {
         if (rule is null) return new(transition.Next, Sum(transition.Factors));
         Dictionary<int, Site> sites = transition.Sites.ToDictionary(site => site.Draw.Index);
         var corrections = new List<Node>();
-        Node[] rewritten = Graph.Rewrite([.. transition.Sites.Select(site => site.Draw), .. transition.Next, Sum(transition.Factors)], (node, rebuilt) =>
+        Node[] roots = [.. transition.Sites.Select(site => site.Draw), .. transition.Next, Sum(transition.Factors)];
+        Node[] rewritten = Graph.Rewrite(roots, (node, rebuilt) =>
         {
             if (node.Op != Op.Draw) return rebuilt;
             Site site = sites[node.Index];
@@ -51,7 +54,9 @@ internal sealed record StepFormula(IReadOnlyList<Node> Next, Node LogWeight, Nod
         model.Observations.Select(observation => observation.Law.LogDensity(Cell(observation.Column))).Concat(model.ObservedFactors)
             .Select(term => Select(ReadsMissing(term), 0, term));
 
-    /// <summary>True at the steps where a cell that the roots need is missing. <c>is_nan(y)</c> and <c>is_nan(y) ? 0 : y</c> do not need y.</summary>
+    /// <summary>
+    /// True at the steps where a cell that the roots need is missing. <c>is_nan(y)</c> and <c>is_nan(y) ? 0 : y</c> do not need y.
+    /// </summary>
     public static Node ReadsMissing(params IEnumerable<Node> roots)
     {
         List<Node> all = [.. roots], nodes = Graph.Order(all);
@@ -78,7 +83,8 @@ internal sealed record StepFormula(IReadOnlyList<Node> Next, Node LogWeight, Nod
     }
 
     /// <summary>A log lookahead within bounds, and at the lower one where it is not a number.</summary>
-    public static Node FiniteLookahead(Node lookahead) => Select(IsNaN(lookahead), -LookaheadBound, Max(Min(lookahead, LookaheadBound), -LookaheadBound));
+    public static Node FiniteLookahead(Node lookahead) =>
+        Select(IsNaN(lookahead), -LookaheadBound, Max(Min(lookahead, LookaheadBound), -LookaheadBound));
 
     /// <summary>This step with its state and weight rewritten as by <see cref="Graph.Rewrite"/>.</summary>
     public StepFormula Rewrite(Func<Node, Node, Node> replace)

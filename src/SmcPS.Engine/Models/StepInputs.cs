@@ -5,7 +5,9 @@ namespace SmcPS;
 /// <summary>Lets a formula that runs at one step read the inputs of another, as a lookahead or a backward pass must.</summary>
 internal static class StepInputs
 {
-    /// <summary>The roots with their cells, t, time and dt read at <paramref name="step"/>, which is clamped to the problem's steps.</summary>
+    /// <summary>
+    /// The roots with their cells, t, time and dt read at <paramref name="step"/>, which is clamped to the problem's steps.
+    /// </summary>
     public static Node[] At(Problem problem, IReadOnlyList<Node> roots, Node step) => Graph.Rewrite(roots, (node, rebuilt) => node.Op switch
     {
         Op.StepNumber => step,

@@ -18,10 +18,14 @@ internal sealed class Timeline
         Validate(rowTimes, options);
         double start = options.StartTime ?? (rowTimes.Length > 0 ? rowTimes[0] : 0);
         double dataSteps = 0;
-        for (int row = 0; row < rowTimes.Length; row++) dataSteps += Splits(rowTimes[row] - (row > 0 ? rowTimes[row - 1] : start), options.StepSize);
+        for (int row = 0; row < rowTimes.Length; row++)
+            dataSteps += Splits(rowTimes[row] - (row > 0 ? rowTimes[row - 1] : start), options.StepSize);
         double lastStep = options.Steps ?? dataSteps;
         if (lastStep > MostSteps)
-            throw SmcException.Limit($"The run would have {lastStep:G4} steps, and the limit is {MostSteps:N0}. Check Steps, StepSize and StartTime.");
+        {
+            throw SmcException.Limit(
+                $"The run would have {lastStep:G4} steps, and the limit is {MostSteps:N0}. Check Steps, StepSize and StartTime.");
+        }
 
         Count = (int)lastStep + 1;
         (times, lengths, rows, atRow) = (new double[Count], new double[Count], new int[Count], new bool[Count]);

@@ -15,18 +15,21 @@ internal static class TransitionDensity
     public static Node Of(CheckedModel model, Transition transition, string method, string cure, IEnumerable<int>? variables = null)
     {
         int width = model.States.Count;
-        Dictionary<int, Node> after = (variables ?? Enumerable.Range(0, width)).ToDictionary(variable => variable, variable => Node.State(width + variable));
+        Dictionary<int, Node> after = (variables ?? Enumerable.Range(0, width))
+            .ToDictionary(variable => variable, variable => Node.State(width + variable));
         Node density = Pinning.Pin(StepFormula.Of(transition), after, out List<int> unpinned).LogWeight;
         // A value that all particles share tells none of them apart.
         if (unpinned.Where(variable => transition.Next[variable].Varies).ToList() is [int first, ..])
         {
             throw SmcException.Unsupported(
-                $"{method} needs the transition's density, but '{model.States[first]}'{Line(transition.Next[first])} has no draw of its own that it can be traced back to. {cure}");
+                $"{method} needs the transition's density, but '{model.States[first]}'{Line(transition.Next[first])} has no draw of its "
+                + $"own that it can be traced back to. {cure}");
         }
         if (Pinning.DrawsUnder(density) is [{ } hidden, ..])
         {
             string name = transition.Sites.First(site => site.Draw.Index == hidden.Index).Name;
-            throw SmcException.Unsupported($"{method} needs the transition's density, but the draw of '{name}'{Line(hidden)} is not part of the state. {cure}");
+            throw SmcException.Unsupported(
+                $"{method} needs the transition's density, but the draw of '{name}'{Line(hidden)} is not part of the state. {cure}");
         }
         return density;
     }

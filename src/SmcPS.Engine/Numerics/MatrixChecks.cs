@@ -49,7 +49,8 @@ internal static class MatrixChecks
             throw SmcException.Limit($"{name} is {matrix}, and the limit is {LargestDenseCovariance:N0} a side unless it is diagonal.");
         matrix = Symmetrised(matrix, name);
         return matrix.Root(allowSingular) is null
-            ? throw SmcException.Argument($"{name} must be symmetric {wanted}, and is not: its covariances are too large for its variances.")
+            ? throw SmcException.Argument(
+                $"{name} must be symmetric {wanted}, and is not: its covariances are too large for its variances.")
             : matrix;
     }
 
@@ -59,7 +60,10 @@ internal static class MatrixChecks
     public static SmcMatrix? Root(this SmcMatrix matrix, bool allowSingular)
     {
         if (matrix.IsDiagonal)
-            return matrix.Cells.All(cell => cell > 0 || (allowSingular && cell == 0)) ? SmcMatrix.FromDiagonal([.. matrix.Cells.Select(Math.Sqrt)]) : null;
+        {
+            bool isValid = matrix.Cells.All(cell => cell > 0 || (allowSingular && cell == 0));
+            return isValid ? SmcMatrix.FromDiagonal([.. matrix.Cells.Select(Math.Sqrt)]) : null;
+        }
 
         // MathNet's Cholesky refuses the semidefinite matrices that deterministic states have.
         int size = matrix.Rows;
@@ -73,7 +77,8 @@ internal static class MatrixChecks
             for (int row = column; row < size; row++)
             {
                 if (!isSingular) root[row * size + column] = Remainder(row, column) / Math.Sqrt(pivot);
-                else if (Math.Abs(Remainder(row, column)) > slack * Math.Sqrt(matrix[row, row]) * Math.Sqrt(matrix[column, column])) return null;
+                else if (Math.Abs(Remainder(row, column)) > slack * Math.Sqrt(matrix[row, row]) * Math.Sqrt(matrix[column, column]))
+                    return null;
             }
         }
         return new(MatrixForm.Full, size, size, root);
@@ -90,7 +95,9 @@ internal static class MatrixChecks
         Math.Abs(matrix[i, j] - matrix[j, i]) <= Asymmetry * Math.Sqrt(matrix[i, i]) * Math.Sqrt(matrix[j, j])
             ? matrix[i, j] / 2 + matrix[j, i] / 2
             : throw SmcException.Argument(
-                $"{name} must be symmetric, but row {i + 1}, column {j + 1} is {matrix[i, j]} and row {j + 1}, column {i + 1} is {matrix[j, i]}."), name);
+                $"{name} must be symmetric, but row {i + 1}, column {j + 1} is {matrix[i, j]} and row {j + 1}, "
+                + $"column {i + 1} is {matrix[j, i]}."),
+                name);
 
     private static void RequireFinite(this SmcMatrix given, string name)
     {

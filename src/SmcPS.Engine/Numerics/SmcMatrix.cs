@@ -27,7 +27,8 @@ public sealed class SmcMatrix
     /// <summary>The most numbers that a matrix may keep.</summary>
     internal const int MostCells = 10_000_000;
 
-    internal SmcMatrix(MatrixForm form, int rows, int columns, double[] cells) => (Form, Rows, Columns, Cells) = (form, rows, columns, cells);
+    internal SmcMatrix(MatrixForm form, int rows, int columns, double[] cells) =>
+        (Form, Rows, Columns, Cells) = (form, rows, columns, cells);
 
     internal MatrixForm Form { get; }
 
@@ -100,11 +101,14 @@ public sealed class SmcMatrix
             cells[i] = cell(row, column);
             isDiagonal &= row == column || cells[i] == 0;
         }
-        return isDiagonal ? FromDiagonal([.. Enumerable.Range(0, rows).Select(i => cells[i * columns + i])]) : new(MatrixForm.Full, rows, columns, cells);
+        return isDiagonal
+            ? FromDiagonal([.. Enumerable.Range(0, rows).Select(i => cells[i * columns + i])])
+            : new(MatrixForm.Full, rows, columns, cells);
     }
 
     internal static SmcMatrix FromMathNet(Matrix<double> matrix, string name) =>
-        matrix.RowCount == matrix.ColumnCount && matrix.EnumerateIndexed(Zeros.AllowSkip).All(cell => cell.Item1 == cell.Item2 || cell.Item3 == 0)
+        matrix.RowCount == matrix.ColumnCount
+            && matrix.EnumerateIndexed(Zeros.AllowSkip).All(cell => cell.Item1 == cell.Item2 || cell.Item3 == 0)
             ? FromDiagonal(matrix.Diagonal().ToArray())
             : FromCells(matrix.RowCount, matrix.ColumnCount, matrix.At, name);
 

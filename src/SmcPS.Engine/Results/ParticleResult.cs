@@ -19,7 +19,8 @@ public abstract class ParticleResult : SmcResult
 
     /// <summary>Each step's ESS, largest weight and likelihood increment, and whether it resampled.</summary>
     public IReadOnlyList<StepSummary> Steps =>
-        field ??= Enumerable.Range(0, Record.Steps.Count).Select(step => new StepSummary(step, Problem.Timeline.Time(step), Record.Steps)).ToArray();
+        field ??= Enumerable.Range(0, Record.Steps.Count)
+            .Select(step => new StepSummary(step, Problem.Timeline.Time(step), Record.Steps)).ToArray();
 
     /// <summary>The smallest ESS of any step.</summary>
     public double MinimumEss => Record.Steps.Ess.Min();
@@ -41,7 +42,8 @@ public abstract class ParticleResult : SmcResult
     internal virtual (Generation[] Tree, Weights Weights) Paths(RunControl control)
     {
         Weights weights = FinalWeights("paths");
-        if (Record.Lineage is null) throw SmcException.Unsupported($"The {Method} filter resamples parts of particles, so it has no whole paths.");
+        if (Record.Lineage is null)
+            throw SmcException.Unsupported($"The {Method} filter resamples parts of particles, so it has no whole paths.");
         if (history is not null) return (history, weights);
         var genealogy = new Genealogy(Model.Variables.Count, []);
         Repeat(control, genealogy);
@@ -61,7 +63,8 @@ public abstract class ParticleResult : SmcResult
             ? "the model draws random numbers of its own. Draw them from the particle batch"
             : $"it was made by version {EngineVersion}, which draws other random numbers. Run it again";
         throw SmcException.Unsupported(
-            $"This needs particles that the result did not keep, and the run cannot be repeated because {cause}, or use KeepHistory for paths.");
+            $"This needs particles that the result did not keep, and the run cannot be repeated because {cause}, "
+            + $"or use KeepHistory for paths.");
     }
 
     internal EstimateKind KindOf(EstimateQuery query) => query.Kind ?? DefaultKind;
@@ -102,7 +105,8 @@ public abstract class ParticleResult : SmcResult
             {
                 int cell = step * width + variable;
                 double? error = double.IsNaN(moments.Error[cell]) ? null : moments.Error[cell];
-                rows.Add(new(step, Problem.Timeline.Time(step), Model.Variables[variable], moments.Mean[cell], moments.StdDev[cell], error));
+                rows.Add(
+                    new(step, Problem.Timeline.Time(step), Model.Variables[variable], moments.Mean[cell], moments.StdDev[cell], error));
             }
         }
         return rows;

@@ -79,7 +79,9 @@ internal sealed class ParticleReview(Problem problem, ParticleOptions options, S
         warnings.Add(
             Invariant($"The weights of {options.Particles:N0} particles collapsed at {collapsed.Length:N0} of {steps.Count:N0} steps, ")
             + Invariant($"so do not trust this run. Worst: {named}. {tail}Try {suggested:N0} particles or more, or {cure}.")
-            + (Outlier(collapsed) is { } suspect ? $" The observation at {problem.Describe(suspect)} is far less likely than the rest: check it." : ""));
+            + (Outlier(collapsed) is { } suspect
+                ? $" The observation at {problem.Describe(suspect)} is far less likely than the rest: check it."
+                : ""));
         return new(warnings, collapsed, suggested);
     }
 

@@ -24,7 +24,9 @@ internal record ParticleOutcome : Outcome
 /// <summary>Runs the loop for a method's settings.</summary>
 internal static class ParticleRun
 {
-    /// <summary>Runs with the usual observers and any <paramref name="extra"/> ones, going on from <paramref name="earlier"/> if given.</summary>
+    /// <summary>
+    /// Runs with the usual observers and any <paramref name="extra"/> ones, going on from <paramref name="earlier"/> if given.
+    /// </summary>
     public static ParticleOutcome Record(
         Problem problem, ParticleOptions options, RunControl control, ParticleOutcome? earlier = null, params LoopObserver[] extra)
     {
@@ -40,10 +42,12 @@ internal static class ParticleRun
         int variables = problem.Model.Variables.Count;
         var steps = new StepRecorder(problem.Timeline.Count, earlier?.Steps ?? StepTable.Empty);
         Lineage lineage = earlier?.Lineage is { } saved ? new(saved) : new(options.Particles);
-        var moments = new FilteredMoments(variables, options.Particles, problem.Timeline.Count, lineage, earlier?.Moments ?? MomentTable.Empty);
+        var moments = new FilteredMoments(
+            variables, options.Particles, problem.Timeline.Count, lineage, earlier?.Moments ?? MomentTable.Empty);
         Genealogy? genealogy = options.KeepsHistory && plan.HasGenealogy ? new(variables, earlier?.History ?? []) : null;
         if (plan.Amend is { } amend) extra = [new Amendment(step => amend(step, steps.Table, moments.Table)), .. extra];
-        loop.Start(problem, options.Key, genealogy is null ? [steps, lineage, moments, .. extra] : [steps, lineage, moments, genealogy, .. extra]);
+        LoopObserver[] recorders = genealogy is null ? [steps, lineage, moments] : [steps, lineage, moments, genealogy];
+        loop.Start(problem, options.Key, [.. recorders, .. extra]);
         if (earlier is not null) loop.Restore(earlier.Final);
         loop.Finish(control, options.MethodName);
 

@@ -42,7 +42,8 @@ internal static class PathTable
     public static void RequireRoom(int paths, int steps, int width)
     {
         double rows = (double)paths * steps;
-        if (rows > Array.MaxLength) throw SmcException.Limit($"{paths:N0} paths of {steps:N0} steps are too many rows. Use a smaller Count.");
+        if (rows > Array.MaxLength)
+            throw SmcException.Limit($"{paths:N0} paths of {steps:N0} steps are too many rows. Use a smaller Count.");
         MemoryBudget.Require(8 * rows * (4 + width), "The table of paths", "Use a smaller Count.");
     }
 
@@ -50,13 +51,15 @@ internal static class PathTable
     public static SmcData Trace(Problem problem, Generation[] tree, int[] chosen, double[] weights)
     {
         string[] labels = ["Path", "Step", "Time", "Weight"];
-        double[][] columns = [.. Enumerable.Range(0, labels.Length + tree[0].State.Length).Select(_ => new double[chosen.Length * tree.Length])];
+        double[][] columns = [.. Enumerable.Range(0, labels.Length + tree[0].State.Length)
+            .Select(_ => new double[chosen.Length * tree.Length])];
         for (int path = 0; path < chosen.Length; path++)
         {
             for (int step = tree.Length - 1, particle = chosen[path]; step >= 0; particle = tree[step--].ParentOf(particle))
             {
                 int row = path * tree.Length + step;
-                (columns[0][row], columns[1][row], columns[2][row], columns[3][row]) = (path, step, problem.Timeline.Time(step), weights[path]);
+                (columns[0][row], columns[1][row], columns[2][row], columns[3][row]) =
+                    (path, step, problem.Timeline.Time(step), weights[path]);
                 for (int variable = 0; variable < tree[step].State.Length; variable++)
                     columns[labels.Length + variable][row] = tree[step].State[variable][particle];
             }

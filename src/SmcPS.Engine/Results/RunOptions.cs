@@ -24,7 +24,8 @@ public abstract record RunOptions : ProblemOptions
         }
         catch (OutOfMemoryException error)
         {
-            throw new SmcException(SmcErrorKind.LimitExceeded, "The run needs more memory than there is. Use fewer particles or steps.", error);
+            throw new SmcException(
+                SmcErrorKind.LimitExceeded, "The run needs more memory than there is. Use fewer particles or steps.", error);
         }
     }
 

@@ -26,7 +26,10 @@ internal sealed class Selection
 
     private int[] Match(string wanted)
     {
-        int[] found = [.. Enumerable.Range(0, Names.Count).Where(i => Names[i] == wanted || Names[i].StartsWith(wanted + "[", StringComparison.Ordinal))];
-        return found.Length > 0 ? found : throw SmcException.Argument($"The result has no variable '{wanted}'.{Suggestion.For(wanted, Names)}");
+        int[] found = [.. Enumerable.Range(0, Names.Count)
+            .Where(i => Names[i] == wanted || Names[i].StartsWith(wanted + "[", StringComparison.Ordinal))];
+        return found.Length > 0
+            ? found
+            : throw SmcException.Argument($"The result has no variable '{wanted}'.{Suggestion.For(wanted, Names)}");
     }
 }

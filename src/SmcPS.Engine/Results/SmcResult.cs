@@ -3,7 +3,9 @@ using System.Security.Cryptography;
 
 namespace SmcPS;
 
-/// <summary>What every method returns: an answer, its error, a verdict, and all that is needed to repeat the run. It is immutable.</summary>
+/// <summary>
+/// What every method returns: an answer, its error, a verdict, and all that is needed to repeat the run. It is immutable.
+/// </summary>
 public abstract class SmcResult
 {
     private protected SmcResult(RunRecord run, Outcome outcome) => (Run, Outcome) = (run, outcome);

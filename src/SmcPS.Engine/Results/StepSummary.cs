@@ -28,6 +28,8 @@ public sealed class StepSummary
     /// <summary>Whether the step's particles are resampled before the next.</summary>
     public bool Resampled { get; }
 
-    /// <summary>The shape of the weights' tail, up to 5; above 0.7 is heavy. It is fitted only where the ESS leaves a collapse in doubt.</summary>
+    /// <summary>
+    /// The shape of the weights' tail, up to 5; above 0.7 is heavy. It is fitted only where the ESS leaves a collapse in doubt.
+    /// </summary>
     public double? ParetoK { get; }
 }

@@ -21,7 +21,9 @@ internal static class WeightedSample
         return (mean, Math.Sqrt(variance));
     }
 
-    /// <summary>The mean's error, when particles are independent but for neighbours of the same family; null for too few families.</summary>
+    /// <summary>
+    /// The mean's error, when particles are independent but for neighbours of the same family; null for too few families.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double? StandardError(ReadOnlySpan<double> values, ReadOnlySpan<double> weights, ReadOnlySpan<int> families, double mean)
     {

@@ -22,7 +22,8 @@ internal sealed unsafe class ChainGroup
     public ChainGroup(StaticPosterior posterior, CancellationToken cancellation)
     {
         (problem, dimension) = (posterior.Space.Problem, posterior.Space.Dimension);
-        (drawPrior, toValues, likelihood) = (new(posterior.PriorKernel), new(posterior.ValueKernel), new(posterior.Likelihood, cancellation));
+        (drawPrior, toValues, likelihood) =
+            (new(posterior.PriorKernel), new(posterior.ValueKernel), new(posterior.Likelihood, cancellation));
         (coordinates, values, scratch) = (new(dimension, Size), new(dimension + 1, Size), new double[dimension]);
         current = [.. Enumerable.Range(0, Size).Select(_ => new double[posterior.Width])];
         proposed = [.. Enumerable.Range(0, Size).Select(_ => new double[posterior.Width])];
@@ -52,7 +53,9 @@ internal sealed unsafe class ChainGroup
         Evaluate(current, count);
     }
 
-    /// <summary>One Metropolis step of each chain, for the prior times the likelihood to the power <paramref name="temperature"/>.</summary>
+    /// <summary>
+    /// One Metropolis step of each chain, for the prior times the likelihood to the power <paramref name="temperature"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Step(int count, MoveProposal proposal, double temperature, RandomStream random, MoveTally tally)
     {

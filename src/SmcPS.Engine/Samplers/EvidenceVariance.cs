@@ -13,7 +13,9 @@ internal sealed class EvidenceVariance
     /// <summary>The covariances cannot truly be negative, so a negative sum is noise.</summary>
     public double Value => squares + 2 * Math.Max(covariances, 0);
 
-    /// <summary>Adds a stage, given for each chain the particle of the last stage that it started from; none for independent draws.</summary>
+    /// <summary>
+    /// Adds a stage, given for each chain the particle of the last stage that it started from; none for independent draws.
+    /// </summary>
     public void Add(Weights weights, int[]? starts)
     {
         double[] normalised = weights.Normalised(), carried = new double[weights.Count];

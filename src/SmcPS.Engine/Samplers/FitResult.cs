@@ -30,7 +30,8 @@ public abstract class FitResult : SmcResult
     private protected Node[] OverFreeParameters(Node[] expressions) => Graph.Rewrite(expressions, (node, rebuilt) => node.Op switch
     {
         Op.State => throw SmcException.Unsupported(
-            $"A fit's estimates are of its parameters, and '{Model.Variables[node.Index]}' is a state. Pipe the fit to Invoke-ParticleFilter first."),
+            $"A fit's estimates are of its parameters, and '{Model.Variables[node.Index]}' is a state. "
+            + $"Pipe the fit to Invoke-ParticleFilter first."),
         Op.Parameter when Array.IndexOf(Fit.Free, node.Index) is >= 0 and int column => Node.State(column),
         _ => rebuilt,
     });

@@ -54,7 +54,8 @@ internal sealed class ParameterSpace
             string all = string.Join(
                 ", ", declared.Where(other => other.Prior is null && !held.Contains(other.Name)).Select(other => other.Name));
             return SmcException.Argument(
-                $"{method} needs a prior for the parameter '{name}' (line {place.Line}). Write one, as in 'param {name} = {value} ~ ...', or hold what has none at its value with -Fixed {all}.");
+                $"{method} needs a prior for the parameter '{name}' (line {place.Line}). "
+                + $"Write one, as in 'param {name} = {value} ~ ...', or hold what has none at its value with -Fixed {all}.");
         }
     }
 

@@ -39,7 +39,9 @@ public abstract class PosteriorResult : FitResult
                 .. sample.State.Select(values => values.At(chosen))]);
     }
 
-    /// <summary>Every parameter's value: a free one's posterior mean, or its most probable value when only whole numbers are valid.</summary>
+    /// <summary>
+    /// Every parameter's value: a free one's posterior mean, or its most probable value when only whole numbers are valid.
+    /// </summary>
     internal static double[] PointOf(Problem problem, int[] free, double[][] draws, double[] weights)
     {
         double[] point = [.. problem.Parameters];

@@ -14,7 +14,8 @@ internal static class SamplerRun
         if (model.States.Count > 0)
         {
             throw SmcException.Unsupported(
-                $"The sampler is for static models, and this one has the state '{model.States[0]}'. Use Invoke-ParticleMcmc for its parameters' posterior.");
+                $"The sampler is for static models, and this one has the state '{model.States[0]}'. "
+                + $"Use Invoke-ParticleMcmc for its parameters' posterior.");
         }
         ParameterSpace space = ParameterSpace.OfPriors(problem, options.Fixed, "The sampler");
         int particles = options.ParticleCount;
@@ -68,7 +69,8 @@ internal static class SamplerRun
         List<string> warnings = [];
         if (path.Prior.InvalidPoint is { } point)
         {
-            warnings.Add(Invariant($"{path.Prior.Invalid:N0} of {path.Prior.Draws:N0} draws from the prior got weight 0 because a value was not a number (NaN). ")
+            warnings.Add(Invariant($"{path.Prior.Invalid:N0} of {path.Prior.Draws:N0} draws from the prior got weight 0 ")
+                + "because a value was not a number (NaN). "
                 + $"{Explain(new PointMap(space).At(point).Parameters)} Choose priors that allow only valid values.");
         }
         SamplerStage worst = path.Stages.MinBy(stage => stage.Ess)!;
@@ -81,7 +83,8 @@ internal static class SamplerRun
         }
 
         warnings.AddRange(Enumerable.Range(0, space.Dimension).Where(i => ReachesLimit(space.Scales[i], particles[i])).Select(i =>
-            $"The posterior of '{space.Names[i]}' lies closer to an end of its range than numbers can show, and that part is left out. Use a less extreme prior."));
+            $"The posterior of '{space.Names[i]}' lies closer to an end of its range than numbers can show, and that part is left out. "
+            + $"Use a less extreme prior."));
         int faults = warnings.Count;
         double suggested = 10.0 * particles.Count, error = Math.Sqrt(path.Variance);
         string cure = Invariant($"Try {suggested:N0} particles");
@@ -91,7 +94,8 @@ internal static class SamplerRun
         else if (error > LargestError) warnings.Add(Invariant($"The log evidence is imprecise: its standard error is {error:G2}. {cure}."));
         if (path is Tempering { MixedSlowly: true })
         {
-            warnings.Add("The moves mixed slowly, so the errors may be larger than stated: the posterior may have separate modes or a curved ridge. "
+            warnings.Add("The moves mixed slowly, so the errors may be larger than stated: "
+                + "the posterior may have separate modes or a curved ridge. "
                 + $"{cure}, and compare several replicates.");
         }
         return new(warnings, worst.Ess < FewestEffective ? [worst.Stage] : null, warnings.Count > faults ? suggested : null);

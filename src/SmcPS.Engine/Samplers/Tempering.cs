@@ -12,7 +12,8 @@ internal sealed record TunedMove(double Temperature, MoveProposal Proposal, doub
 /// Adaptive tempering with waste-free moves: after each resampling a few of the particles start long Metropolis chains,
 /// and every state that the chains keep is a particle of the next stage.
 /// </summary>
-internal sealed class Tempering(StaticPosterior posterior, StageTarget target, bool keepsMoves = false) : TemperedPath(posterior, null), IMove
+internal sealed class Tempering(StaticPosterior posterior, StageTarget target, bool keepsMoves = false)
+    : TemperedPath(posterior, null), IMove
 {
     private const int MostStages = 10_000;
     private const int Bisections = 20;

@@ -31,7 +31,8 @@ internal sealed unsafe class BackwardSampler
 
     /// <summary>A path for each particle, by step. It uses up <paramref name="forward"/>, and adds each step to the moments.</summary>
     public static Generation[] Draw(
-        Problem problem, ParticleOptions options, Node density, int moves, ForwardClouds forward, SmoothedMoments moments, RunControl control)
+        Problem problem, ParticleOptions options, Node density, int moves,
+        ForwardClouds forward, SmoothedMoments moments, RunControl control)
     {
         using WorkerTeam team = options.TeamFor(options.Particles, moves * problem.Model.Variables.Count, control);
         ForwardCloud cloud = forward.Steps.Pop();
@@ -44,7 +45,8 @@ internal sealed unsafe class BackwardSampler
             paths[step] = sampler.Settle(cloud.Particles, shares, step, moments);
             if (step == 0) return paths;
             (Generation later, cloud) = (cloud.Particles, forward.Steps.Pop());
-            team.For(Blocks.Count(options.Particles), (index, worker) => sampler.Move(new(index, options.Particles), worker, step, later, cloud));
+            team.For(Blocks.Count(options.Particles), (index, worker) =>
+                sampler.Move(new(index, options.Particles), worker, step, later, cloud));
         }
     }
 
@@ -71,7 +73,8 @@ internal sealed unsafe class BackwardSampler
     private void Move(Block block, int worker, int step, Generation later, ForwardCloud earlier)
     {
         const int Size = Primitive.BlockSize;
-        double* current = stackalloc double[5 * Size], proposed = current + Size, picks = proposed + Size, slack = picks + Size, taken = slack + Size;
+        double* current = stackalloc double[5 * Size];
+        double* proposed = current + Size, picks = proposed + Size, slack = picks + Size, taken = slack + Size;
         int* candidates = stackalloc int[Size];
         Span<int> own = chosen.AsSpan(block.First, block.Count);
         for (int i = 0; i < own.Length; i++) candidates[i] = own[i] = later.ParentOf(own[i]);
@@ -106,7 +109,8 @@ internal sealed unsafe class BackwardSampler
     {
         for (int variable = 0; variable < width; variable++)
         {
-            fixed (double* values = earlier.State[variable]) BlockMath.Gather(values, candidates, pairs.Pointer(variable) + block.First, block.Padded);
+            fixed (double* values = earlier.State[variable])
+                BlockMath.Gather(values, candidates, pairs.Pointer(variable) + block.First, block.Padded);
         }
         runners[worker].Outputs[0] = logDensity;
         runners[worker].Run(problem, step, pairs, null, block, 0);

@@ -16,7 +16,8 @@ internal sealed class FixedLagWindow : LoopObserver
     public FixedLagWindow(Problem problem, int particles, int lag, Action<Cloud> report)
     {
         (int length, int width) = (Math.Min(lag, problem.LastStep) + 1, problem.Model.Variables.Count);
-        MemoryBudget.Require((8.0 * width + 4) * (particles + 16) * (length + 5), "The fixed-lag smoother", "Use fewer particles or a shorter Lag.");
+        MemoryBudget.Require(
+            (8.0 * width + 4) * (particles + 16) * (length + 5), "The fixed-lag smoother", "Use fewer particles or a shorter Lag.");
         ring = [.. Enumerable.Range(0, length).Select(_ => new Slot(width, particles))];
         (this.report, weights, spare) = (report, new double[particles], new double[particles]);
     }

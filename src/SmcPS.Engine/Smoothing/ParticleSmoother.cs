@@ -11,7 +11,8 @@ public static class ParticleSmoother
     /// <param name="cancellation">Stops the run.</param>
     /// <exception cref="SmcException">The model, the data and the settings do not fit together.</exception>
     public static SmootherResult Run(
-        SmcModel model, SmcData? data, SmootherOptions? options = null, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
+        SmcModel model, SmcData? data, SmootherOptions? options = null,
+        IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
         (SmootherResult)(options ?? new()).Run(model, data, new(progress, cancellation));
 
     /// <summary>Repeats a filter's run from its seed, and smooths its particles.</summary>
@@ -21,9 +22,11 @@ public static class ParticleSmoother
     /// <param name="progress">Told of each step, on the calling thread.</param>
     /// <param name="cancellation">Stops the run.</param>
     public static SmootherResult Run(
-        FilterResult filter, SmootherMethod? method = null, int? lag = null, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
+        FilterResult filter, SmootherMethod? method = null, int? lag = null,
+        IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(filter);
-        return Run(filter.Model, filter.Data, SmootherOptions.Repeating(filter) with { Method = method, Lag = lag }, progress, cancellation);
+        return Run(
+            filter.Model, filter.Data, SmootherOptions.Repeating(filter) with { Method = method, Lag = lag }, progress, cancellation);
     }
 }

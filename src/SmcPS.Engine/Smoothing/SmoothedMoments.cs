@@ -37,7 +37,9 @@ internal sealed unsafe class SmoothedMoments
             double stdDev = Math.Sqrt(BlockMath.DotSquaredDeviation(weights, values, mean, count));
             // An infinite value of weight 0 spoils the vector sums.
             if (!double.IsFinite(stdDev)) (mean, stdDev) = WeightedSample.Moments(cloud.State[variable], cloud.Weights);
-            double? error = cloud.Families is null ? null : WeightedSample.StandardError(cloud.State[variable], cloud.Weights, cloud.Families, mean);
+            double? error = cloud.Families is null
+                ? null
+                : WeightedSample.StandardError(cloud.State[variable], cloud.Weights, cloud.Families, mean);
             (Table.Mean[cell], Table.StdDev[cell], Table.Error[cell]) = (mean, stdDev, error ?? double.NaN);
         }
     }

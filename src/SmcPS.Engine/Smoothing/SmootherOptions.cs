@@ -9,7 +9,9 @@ public enum SmootherMethod
     /// <summary>Traces the final particles' ancestors. It works with every model, but few ancestors are left at early steps.</summary>
     Genealogy,
 
-    /// <summary>Gives each step the data up to a fixed number of steps later. It works with every model, and has no paths of its own.</summary>
+    /// <summary>
+    /// Gives each step the data up to a fixed number of steps later. It works with every model, and has no paths of its own.
+    /// </summary>
     FixedLag,
 }
 
@@ -18,7 +20,9 @@ public sealed record SmootherOptions : ParticleOptions
 {
     private const int MostMoves = 1000;
 
-    /// <summary>The default is FixedLag when there is a <see cref="Lag"/>, else Backward if the transition has a density, else Genealogy.</summary>
+    /// <summary>
+    /// The default is FixedLag when there is a <see cref="Lag"/>, else Backward if the transition has a density, else Genealogy.
+    /// </summary>
     public SmootherMethod? Method { get; init; }
 
     /// <summary>The forward filter. The default is the bootstrap filter.</summary>
@@ -57,7 +61,8 @@ public sealed record SmootherOptions : ParticleOptions
 
     internal override LoopPlan Plan(Problem problem, RunControl control) => Filter.Plan(problem, control) is { HasGenealogy: true } plan
         ? plan
-        : throw SmcException.Unsupported($"The {FilterMethod} filter resamples parts of particles, so it has no paths to smooth. Use Bootstrap or Optimal.");
+        : throw SmcException.Unsupported(
+            $"The {FilterMethod} filter resamples parts of particles, so it has no paths to smooth. Use Bootstrap or Optimal.");
 
     internal override ParticleResult Wrap(RunRecord run, ParticleOutcome outcome) => new SmootherResult(run, (SmootherOutcome)outcome);
 
@@ -73,6 +78,9 @@ public sealed record SmootherOptions : ParticleOptions
         if (Lag is not null && Method is not (null or SmootherMethod.FixedLag))
             throw SmcException.Argument($"Lag is a setting of the FixedLag method, and the Method is {Method}.");
         if (BackwardMoves is not null && (Lag is not null || Method is not (null or SmootherMethod.Backward)))
-            throw SmcException.Argument($"BackwardMoves is a setting of the Backward method, and the Method is {Method ?? SmootherMethod.FixedLag}.");
+        {
+            throw SmcException.Argument(
+                $"BackwardMoves is a setting of the Backward method, and the Method is {Method ?? SmootherMethod.FixedLag}.");
+        }
     }
 }

@@ -49,13 +49,23 @@ internal static class SmootherRun
 
         var moments = new SmoothedMoments(problem, options.Particles);
         ForwardClouds? forward = density is null ? null : new(problem, options.Particles);
-        LoopObserver[] observers = forward is not null ? [forward] : lag is { } steps ? [new FixedLagWindow(problem, options.Particles, steps, moments.Add)] : [];
+        LoopObserver[] observers = forward is not null ? [forward]
+            : lag is { } steps ? [new FixedLagWindow(problem, options.Particles, steps, moments.Add)] : [];
         ParticleOutcome filter = ParticleRun.Record(problem, options with { Method = method }, control, null, observers);
-        var outcome = new SmootherOutcome(filter) { Method = method, Lag = lag, Notes = [.. filter.Notes, .. notes], SmoothedEss = moments.Ess };
+        var outcome = new SmootherOutcome(filter)
+        {
+            Method = method,
+            Lag = lag,
+            Notes = [.. filter.Notes, .. notes],
+            SmoothedEss = moments.Ess,
+        };
         if (double.IsNegativeInfinity(filter.LogLikelihood)) return outcome;
 
-        Generation[]? paths = forward is null ? null : BackwardSampler.Draw(problem, options, density!, options.BackwardMoves ?? DefaultMoves, forward, moments, control);
-        foreach (Cloud cloud in filter.History is { } tree ? Ancestry.Clouds(tree, Weights.FromLog(filter.Final.LogWeights).Normalised()) : [])
+        int moves = options.BackwardMoves ?? DefaultMoves;
+        Generation[]? paths = forward is null ? null : BackwardSampler.Draw(problem, options, density!, moves, forward, moments, control);
+        IEnumerable<Cloud> traced =
+            filter.History is { } tree ? Ancestry.Clouds(tree, Weights.FromLog(filter.Final.LogWeights).Normalised()) : [];
+        foreach (Cloud cloud in traced)
         {
             control.Cancellation.ThrowIfCancellationRequested();
             moments.Add(cloud);
@@ -72,7 +82,8 @@ internal static class SmootherRun
         try
         {
             CheckedModel structure = model.Structure
-                ?? throw SmcException.Unsupported($"{Name} needs the transition's density, which a class or script blocks do not show. {cure}");
+                ?? throw SmcException.Unsupported(
+                    $"{Name} needs the transition's density, which a class or script blocks do not show. {cure}");
             return TransitionDensity.Of(structure, structure.Step, Name, cure);
         }
         catch (SmcException refusal) when (!wasAskedFor && refusal.Kind == SmcErrorKind.Unsupported)
@@ -85,7 +96,8 @@ internal static class SmootherRun
     private static Verdict Judge(Problem problem, int particles, SmootherOutcome outcome)
     {
         double[] ess = outcome.SmoothedEss;
-        int[] thin = [.. Enumerable.Range(0, ess.Length).Where(step => ess[step] < Math.Min(FewestDistinct, 0.1 * particles)).OrderBy(step => ess[step])];
+        int[] thin = [.. Enumerable.Range(0, ess.Length).Where(step => ess[step] < Math.Min(FewestDistinct, 0.1 * particles))
+            .OrderBy(step => ess[step])];
         if (thin.Length == 0) return outcome.Verdict;
         string cure = outcome.Method switch
         {
@@ -93,7 +105,8 @@ internal static class SmootherRun
             SmootherMethod.FixedLag => "a shorter Lag",
             _ => "the FixedLag method, or Backward if the transition has a density",
         };
-        string warning = Invariant($"The smoothed estimates of {thin.Length:N0} of {ess.Length:N0} steps rest on too few distinct particles to trust: ")
+        string warning = Invariant($"The smoothed estimates of {thin.Length:N0} of {ess.Length:N0} steps ")
+            + "rest on too few distinct particles to trust: "
             + Invariant($"about {ess[thin[0]]:F1} at {problem.Describe(thin[0])}. Use more particles, or {cure}.");
         return new([.. outcome.Verdict.Warnings, warning], outcome.Verdict.WorstSteps, outcome.Verdict.SuggestedParticles);
     }

@@ -22,7 +22,8 @@ internal static class Agreement
         if (doubted.Length == 0) return null;
 
         // One run's errors may be missing or too small, so before failing the noise is measured.
-        if (original.Seed is not null) repeats.AddRange(Enumerable.Range(1, Reruns - 1).Select(attempt => Answers(runAgain(attempt), control)));
+        if (original.Seed is not null)
+            repeats.AddRange(Enumerable.Range(1, Reruns - 1).Select(attempt => Answers(runAgain(attempt), control)));
         foreach (string name in doubted)
         {
             double value = saved[name].Value;

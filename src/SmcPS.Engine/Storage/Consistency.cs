@@ -66,7 +66,8 @@ internal static class Consistency
         {
             Require(part.Outcome is not MergedOutcome && part.Replicate >= 0, "A merged run");
             Check(problem, first, part.Outcome);
-            Require(part.Outcome is not FitOutcome fit || fit.Free.SequenceEqual(((FitOutcome)parts[0].Outcome).Free), "The list of free parameters");
+            bool hasSameFree = part.Outcome is not FitOutcome fit || fit.Free.SequenceEqual(((FitOutcome)parts[0].Outcome).Free);
+            Require(hasSameFree, "The list of free parameters");
         }
     }
 }

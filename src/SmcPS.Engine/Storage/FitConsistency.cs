@@ -27,7 +27,8 @@ internal static class FitConsistency
         RequireLength(weights.Length, "The draws", outcome.LogLikelihoods, outcome.Chains);
         double total = double.IsNegativeInfinity(outcome.LogLikelihood) ? 0 : 1;
         Require(
-            weights.Length > 0 && Array.TrueForAll(weights, weight => weight >= 0) && Math.Abs(weights.Sum() - total) < Rounding, "The weights");
+            weights.Length > 0 && Array.TrueForAll(weights, weight => weight >= 0) && Math.Abs(weights.Sum() - total) < Rounding,
+            "The weights");
         Require(outcome.Stages.Length > 0 && outcome.LogLikelihood < double.PositiveInfinity, "The evidence");
     }
 

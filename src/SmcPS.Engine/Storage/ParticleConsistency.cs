@@ -12,16 +12,21 @@ internal static class ParticleConsistency
         bool diedOut = double.IsNegativeInfinity(outcome.LogLikelihood);
         Require(final.Step == problem.LastStep || (diedOut && final.Step >= 0 && final.Step < problem.LastStep), "The last step");
         Require(outcome.Verdict.WorstSteps.All(step => step <= final.Step), "The verdict's steps");
-        RequireLength(final.Step + 1, "The table of steps", steps.Ess, steps.MaxWeight, steps.LogLikelihood, steps.ParetoK, steps.Resampled);
+        RequireLength(
+            final.Step + 1, "The table of steps", steps.Ess, steps.MaxWeight, steps.LogLikelihood, steps.ParetoK, steps.Resampled);
         Require(steps.LogLikelihood[^1].Equals(outcome.LogLikelihood), "The log-likelihood");
         Require(steps.LogLikelihood.SkipLast(1).All(value => value > double.NegativeInfinity), "The table of steps");
         RequireLength((final.Step + (diedOut ? 0L : 1L)) * variables, "The estimates", moments.Mean, moments.StdDev, moments.Error);
 
         Require(final.State.Length >= variables, "The particles");
         RequireLength(particles, "The particles", final.State);
-        Require(final.LogWeights.Length == particles && Array.TrueForAll(final.LogWeights, weight => weight < double.PositiveInfinity), "The weights");
+        Require(
+            final.LogWeights.Length == particles && Array.TrueForAll(final.LogWeights, weight => weight < double.PositiveInfinity),
+            "The weights");
         Require(diedOut ? !final.ResamplingDue : Array.Exists(final.LogWeights, double.IsFinite), "The weights");
-        Require(final.Casualties is null || (final.Casualties.FirstStep >= 0 && final.Casualties.FirstStep <= final.Step), "The step of the first NaN");
+        Require(
+            final.Casualties is null || (final.Casualties.FirstStep >= 0 && final.Casualties.FirstStep <= final.Step),
+            "The step of the first NaN");
 
         if (outcome.Lineage is { } lineage)
         {
@@ -57,7 +62,9 @@ internal static class ParticleConsistency
             RequireTable(variables, count, "The history's particles", state);
             // The first step's parents are never followed.
             int before = step > 0 ? tree[step - 1].Count : leaves;
-            Require(parents is null ? step == 0 || count == before : parents.Length == count && AreAscendingIndices(parents, before), "The history's parents");
+            Require(
+                parents is null ? step == 0 || count == before : parents.Length == count && AreAscendingIndices(parents, before),
+                "The history's parents");
         }
     }
 
@@ -72,7 +79,8 @@ internal static class ParticleConsistency
     {
         (int[] starts, int families) = (cohort.Starts, cohort.Families);
         Require(
-            starts.Length == new Lineage(particles).Older.Starts.Length && families > 0 && families < starts.Length, "The number of families");
+            starts.Length == new Lineage(particles).Older.Starts.Length && families > 0 && families < starts.Length,
+            "The number of families");
         Require(starts[0] == 0 && starts[families] == particles, "The families");
         Require(Enumerable.Range(0, families).All(family => starts[family] < starts[family + 1]), "The families");
     }

@@ -20,7 +20,9 @@ internal sealed record SavedRun(
     }
 }
 
-/// <summary>A model's text with the values that it was checked with. A model written in code has no text, and leaves only its names.</summary>
+/// <summary>
+/// A model's text with the values that it was checked with. A model written in code has no text, and leaves only its names.
+/// </summary>
 internal sealed record SavedModel(
     string Name, string? Source, IReadOnlyDictionary<string, double> Constants, IReadOnlyDictionary<string, double> Parameters,
     IReadOnlyList<string> Variables)
@@ -38,7 +40,8 @@ internal sealed record SavedModel(
         return model;
     }
 
-    private sealed record AbsentCode(string Name, IReadOnlyList<string> Variables, IReadOnlyDictionary<string, double> Parameters) : IParticleModel
+    private sealed record AbsentCode(string Name, IReadOnlyList<string> Variables, IReadOnlyDictionary<string, double> Parameters)
+        : IParticleModel
     {
         public void Initial(ParticleBatch particles) => throw Refusal();
 
@@ -47,7 +50,8 @@ internal sealed record SavedModel(
         public double[] Observe(ParticleBatch particles) => throw Refusal();
 
         private SmcException Refusal() => SmcException.Unsupported(
-            $"This has to run the model '{Name}', but that was a class or script blocks, and a saved result holds no code. Run it again with the model itself.");
+            $"This has to run the model '{Name}', but that was a class or script blocks, and a saved result holds no code. "
+            + $"Run it again with the model itself.");
     }
 }
 
@@ -64,5 +68,6 @@ internal sealed record SavedColumn(string Name, bool IsDate, double[] Values)
     }
 
     public static SmcData? ToData(SavedColumn[]? columns) => columns is null ? null : SmcData.FromOwnedColumns(
-        [.. columns.Select(column => column.Name)], [.. columns.Select(column => column.Values)], [.. columns.Select(column => column.IsDate)]);
+        [.. columns.Select(column => column.Name)], [.. columns.Select(column => column.Values)],
+        [.. columns.Select(column => column.IsDate)]);
 }

@@ -48,7 +48,8 @@ internal sealed unsafe class BlockMutation(KernelMutation steps, BlockGroup[] gr
     {
         if (!weighs) return;
         GroupHealth worst = health.MinBy(group => group.Ess);
-        (table.Ess[step], table.MaxWeight[step], table.ParetoK[step], table.Resampled[step]) = (worst.Ess, worst.MaxWeight, worst.ParetoK, worst.Ess > 0);
+        (table.Ess[step], table.MaxWeight[step], table.ParetoK[step], table.Resampled[step]) =
+            (worst.Ess, worst.MaxWeight, worst.ParetoK, worst.Ess > 0);
         for (int variable = 0, cell = step * moments.Length; variable < moments.Length; variable++, cell++)
             (estimates.Mean[cell], estimates.StdDev[cell]) = moments[variable];
     }
@@ -56,7 +57,8 @@ internal sealed unsafe class BlockMutation(KernelMutation steps, BlockGroup[] gr
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Resample(ParticleLoop loop, int index, Workspace workspace)
     {
-        (BlockGroup group, Weights weights, Columns state, Columns spare) = (groups[index], workspace.Weights, loop.Population.State, loop.Population.Spare);
+        (BlockGroup group, Weights weights, Columns state, Columns spare) =
+            (groups[index], workspace.Weights, loop.Population.State, loop.Population.Spare);
         double* own = state.Pointer(group.Weight), whole = loop.Weights.Log.Pointer, log = weights.Log.Pointer;
         for (int i = 0; i < state.Count; i++) log[i] = double.IsNegativeInfinity(whole[i]) ? double.NegativeInfinity : own[i];
         weights.Refresh();

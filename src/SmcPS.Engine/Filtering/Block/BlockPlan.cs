@@ -37,7 +37,8 @@ internal sealed class BlockPlan
             {
                 // A group keeps its own copy of the neighbours that it was drawn from, since they are resampled apart from it.
                 StepFormula[] steps = [observed[group], Parts(false, false)[group]];
-                redraws.Add(new(variables, Graph.Indices(Op.State, steps.SelectMany(step => step.Next.Append(step.LogWeight))), width, false));
+                int[] read = Graph.Indices(Op.State, steps.SelectMany(step => step.Next.Append(step.LogWeight)));
+                redraws.Add(new(variables, read, width, false));
                 width += redraws[^1].Width;
             }
             groups.Add(new(variables, weight, [.. variables, .. Enumerable.Range(weight + 1, width - weight - 1)]));
@@ -117,7 +118,8 @@ internal sealed class BlockPlan
         ];
         if (layout.Groups.Length > 1)
         {
-            notes.Add("Resampling the groups apart cuts the dependence between them. Where they interact, the estimates and the log-likelihood "
+            notes.Add("Resampling the groups apart cuts the dependence between them. "
+                + "Where they interact, the estimates and the log-likelihood "
                 + "are biased however many particles there are, most at the edges of groups; a larger BlockSize lessens that.");
         }
         if (isConditioned) notes.Add("Each group draws given its own observations, as the Optimal filter does.");

@@ -33,7 +33,8 @@ internal sealed class StateGroups
             Node next = model.Step.Next[variable];
             reads[variable] = [.. Held(next).Union(Graph.Indices(Op.State, next)).Order()];
         }
-        ILookup<int, int> readers = reads.Index().SelectMany(row => row.Item.Select(read => (read, row.Index))).ToLookup(edge => edge.read, edge => edge.Index);
+        ILookup<int, int> readers = reads.Index().SelectMany(row => row.Item.Select(read => (read, row.Index)))
+            .ToLookup(edge => edge.read, edge => edge.Index);
 
         int[] sites = ObservedSites(size ?? LargestDefaultSite);
         UniteFamilies(sites, size ?? LargestDefaultFamily);
@@ -120,7 +121,8 @@ internal sealed class StateGroups
         (int[] Variables, string Description)[] ties =
         [
             .. WeightTerm.Of(model).Select(term => (Graph.Indices(Op.State, term.Nodes), term.Description)),
-            .. model.Initial.Factors.Concat(model.Step.Factors).Select(factor => (Weighed(factor), "the factor" + WeightTerm.OnLine(factor.Origin))),
+            .. model.Initial.Factors.Concat(model.Step.Factors)
+                .Select(factor => (Weighed(factor), "the factor" + WeightTerm.OnLine(factor.Origin))),
         ];
         var tied = new DisjointSets(model.States.Count);
         foreach ((int[] variables, _) in ties) Array.ForEach(variables, variable => tied.Join(variables[0], variable));

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace SmcPS;
 
-/// <summary>Evaluates expressions over a fixed Latin hypercube sample of a normal state. Only the variables that they read are drawn.</summary>
+/// <summary>
+/// Evaluates expressions over a fixed Latin hypercube sample of a normal state. Only the variables that they read are drawn.
+/// </summary>
 internal sealed class GaussianSample
 {
     private const int Size = 1 << 14;

@@ -2,7 +2,9 @@ using static SmcPS.Rotations;
 
 namespace SmcPS;
 
-/// <summary>Turns normal states into the rows that a query asks for: exactly for what is linear, and from a fixed sample for the rest.</summary>
+/// <summary>
+/// Turns normal states into the rows that a query asks for: exactly for what is linear, and from a fixed sample for the rest.
+/// </summary>
 internal sealed class GaussianSummariser
 {
     private readonly Problem problem;
@@ -15,7 +17,9 @@ internal sealed class GaussianSummariser
     private readonly GaussianSample? sample;
     private readonly List<Estimate> rows = [];
 
-    /// <summary>A summariser whose <see cref="Selection.Names"/> are the state, and then the <paramref name="further"/> expressions of it.</summary>
+    /// <summary>
+    /// A summariser whose <see cref="Selection.Names"/> are the state, and then the <paramref name="further"/> expressions of it.
+    /// </summary>
     public GaussianSummariser(Problem problem, Selection selection, params IReadOnlyList<Node> further)
     {
         (this.problem, probabilities) = (problem, selection.Query.Quantiles);
@@ -52,13 +56,14 @@ internal sealed class GaussianSummariser
     }
 
     /// <summary>The row for a normal variable.</summary>
-    public Estimate Exact(int step, string name, double mean, double stdDev) => new(step, problem.Timeline.Time(step), name, mean, stdDev, 0)
+    public Estimate Exact(int step, string name, double mean, double sd) => new(step, problem.Timeline.Time(step), name, mean, sd, 0)
     {
         Probabilities = probabilities,
-        Quantiles = standardQuantiles.Length == 0 ? [] : Array.ConvertAll(standardQuantiles, z => stdDev == 0 ? mean : mean + z * stdDev),
+        Quantiles = standardQuantiles.Length == 0 ? [] : Array.ConvertAll(standardQuantiles, z => sd == 0 ? mean : mean + z * sd),
     };
 
-    private static Dictionary<Node, int> Numbered(IEnumerable<Node> nodes) => nodes.Index().ToDictionary(node => node.Item, node => node.Index);
+    private static Dictionary<Node, int> Numbered(IEnumerable<Node> nodes) =>
+        nodes.Index().ToDictionary(node => node.Item, node => node.Index);
 
     private Estimate Combination(GaussianState state, string name, int output)
     {

@@ -17,6 +17,7 @@ public static class KalmanFilter
     /// <param name="cancellation">Stops the run.</param>
     /// <exception cref="SmcException">The model is not linear-Gaussian, or does not fit the data and the settings.</exception>
     public static KalmanResult Run(
-        SmcModel model, SmcData? data, KalmanOptions? options = null, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
+        SmcModel model, SmcData? data, KalmanOptions? options = null,
+        IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
         (KalmanResult)(options ?? new()).Run(model, data, new(progress, cancellation));
 }

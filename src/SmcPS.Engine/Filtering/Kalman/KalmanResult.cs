@@ -44,15 +44,19 @@ public sealed class KalmanResult : SmcResult
         return [.. variables.Select(row => variables.Select(column => state.Covariance(row, column)).ToArray())];
     }
 
-    /// <summary>Independent paths given all the data, as a table with the columns Path, Step, Time, Weight and one for each variable.</summary>
+    /// <summary>
+    /// Independent paths given all the data, as a table with the columns Path, Step, Time, Weight and one for each variable.
+    /// </summary>
     /// <param name="count">How many paths.</param>
     /// <param name="seed">Fixes the random numbers.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public SmcData GetPaths(int count, long seed = 0, CancellationToken cancellation = default) => Paths(count, seed, new(null, cancellation));
+    public SmcData GetPaths(int count, long seed = 0, CancellationToken cancellation = default) =>
+        Paths(count, seed, new(null, cancellation));
 
     /// <inheritdoc cref="FilterResult.Update(SmcData, IReadOnlyDictionary{string, string}, IProgress{SmcProgress}, CancellationToken)"/>
     public KalmanResult Update(
-        SmcData rows, IReadOnlyDictionary<string, string>? columns = null, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
+        SmcData rows, IReadOnlyDictionary<string, string>? columns = null,
+        IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
         Update(rows, columns, new RunControl(progress, cancellation));
 
     internal KalmanResult Update(SmcData rows, IReadOnlyDictionary<string, string>? columns, RunControl control)
@@ -76,8 +80,10 @@ public sealed class KalmanResult : SmcResult
         var selection = new Selection(query, Model.Variables, Problem.LastStep);
         var summariser = new GaussianSummariser(Problem, selection);
         EstimateKind kind = query.Kind ?? EstimateKind.Filtered;
-        if (kind != EstimateKind.Filtered || query.Expressions.Count > 0) return summariser.Summarise(States(kind, selection.Wants, control));
-        return [.. Enumerable.Range(0, Problem.Timeline.Count).Where(selection.Wants).SelectMany(_ => selection.Variables, (step, variable) =>
+        if (kind != EstimateKind.Filtered || query.Expressions.Count > 0)
+            return summariser.Summarise(States(kind, selection.Wants, control));
+        IEnumerable<int> steps = Enumerable.Range(0, Problem.Timeline.Count).Where(selection.Wants);
+        return [.. steps.SelectMany(_ => selection.Variables, (step, variable) =>
         {
             int cell = step * Model.Variables.Count + variable;
             return summariser.Exact(step, Model.Variables[variable], Record.Mean[cell], Record.StdDev[cell]);

@@ -27,7 +27,8 @@ internal sealed class KalmanRun(Problem problem, RunControl control, bool looksB
 
     private LinearStep matrices;
 
-    public LinearGaussian Structure { get; } = LinearGaussian.Of(problem, "The Kalman filter", "Use Invoke-ParticleFilter, whose Bootstrap method takes any model.");
+    public LinearGaussian Structure { get; } =
+        LinearGaussian.Of(problem, "The Kalman filter", "Use Invoke-ParticleFilter, whose Bootstrap method takes any model.");
 
     public KalmanState State { get; } = new(problem.Model.Variables.Count, looksBack);
 
@@ -37,7 +38,8 @@ internal sealed class KalmanRun(Problem problem, RunControl control, bool looksB
     {
         var run = new KalmanRun(problem, control);
         (int width, int count) = (run.State.Width, problem.Timeline.Count);
-        if ((long)count * width > Array.MaxLength) throw SmcException.Limit($"{count:N0} steps of {width:N0} variables are too many to keep.");
+        if ((long)count * width > Array.MaxLength)
+            throw SmcException.Limit($"{count:N0} steps of {width:N0} variables are too many to keep.");
         MemoryBudget.Require(16.0 * count * (width + 1), "Keeping the estimates of every step", "Use fewer steps.");
         double[] increments = (earlier?.Increments ?? []).Resized(count);
         double[] mean = (earlier?.Mean ?? []).Resized(count * width), stdDev = (earlier?.StdDev ?? []).Resized(count * width);
@@ -47,7 +49,8 @@ internal sealed class KalmanRun(Problem problem, RunControl control, bool looksB
             run.Predict(step);
             increments[step] = run.Update();
             run.State.Mean.CopyTo(mean, step * width);
-            for (int variable = 0; variable < width; variable++) stdDev[step * width + variable] = GaussianState.StdDev(run.State.Factor, variable);
+            for (int variable = 0; variable < width; variable++)
+                stdDev[step * width + variable] = GaussianState.StdDev(run.State.Factor, variable);
         }
         return new()
         {
@@ -81,13 +84,20 @@ internal sealed class KalmanRun(Problem problem, RunControl control, bool looksB
         if (!matrices.IsValid) throw Structure.Fault(problem, step);
         State.Predict(matrices, step == 0);
         if (!State.IsFinite)
-            throw SmcException.Argument($"The state overflows at {problem.Describe(step)}: the transition grows without bound, and no data hold it back.");
+        {
+            throw SmcException.Argument(
+                $"The state overflows at {problem.Describe(step)}: the transition grows without bound, and no data hold it back.");
+        }
     }
 
     /// <summary>Conditions on the step last predicted, and returns what it adds to the log-likelihood.</summary>
     public double Update() => State.Update(matrices);
 
-    private static Verdict Judge(Problem problem, int impossible) => impossible < 0 ? Verdict.Healthy : new(
-        [$"The model gives the data at {problem.Describe(impossible)} no probability, so the log-likelihood is -Infinity. Check it and its sd."],
-        [impossible]);
+    private static Verdict Judge(Problem problem, int impossible)
+    {
+        if (impossible < 0) return Verdict.Healthy;
+        string warning = $"The model gives the data at {problem.Describe(impossible)} no probability, "
+            + "so the log-likelihood is -Infinity. Check it and its sd.";
+        return new([warning], [impossible]);
+    }
 }

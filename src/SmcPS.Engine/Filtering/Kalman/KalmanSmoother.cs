@@ -20,7 +20,8 @@ internal sealed class KalmanSmoother
         var run = new KalmanRun(problem, control, looksBack: true);
         (this.control, width) = (control, run.State.Width);
         double columns = 1 + width + run.Structure.Model.Step.Sites.Count;
-        MemoryBudget.Require(problem.Timeline.Count * (16 * width * columns + 32), "The Kalman smoother", "Use fewer steps, or filtered estimates.");
+        MemoryBudget.Require(
+            problem.Timeline.Count * (16 * width * columns + 32), "The Kalman smoother", "Use fewer steps, or filtered estimates.");
         links = new double[problem.Timeline.Count][];
         for (int step = 0; step < links.Length; step++)
         {
@@ -34,7 +35,8 @@ internal sealed class KalmanSmoother
     public IEnumerable<GaussianState> Backward(Predicate<int> wants)
     {
         double[] mean = new double[width];
-        double[][] factor = [.. Enumerable.Range(0, width).Select(column => Enumerable.Range(0, width).Select(row => row == column ? 1.0 : 0).ToArray())];
+        double[][] factor = [.. Enumerable.Range(0, width)
+            .Select(column => Enumerable.Range(0, width).Select(row => row == column ? 1.0 : 0).ToArray())];
         for (int step = links.Length - 1; step >= 0; step--)
         {
             control.Report("Smoothing", links.Length - step, links.Length);
@@ -49,7 +51,8 @@ internal sealed class KalmanSmoother
     /// <summary>Independent paths given all the data.</summary>
     public Generation[] Draw(int count, ulong key)
     {
-        Generation[] paths = [.. links.Select(_ => new Generation([.. Enumerable.Range(0, width).Select(_ => new double[count])], null, count))];
+        Generation[] paths =
+            [.. links.Select(_ => new Generation([.. Enumerable.Range(0, width).Select(_ => new double[count])], null, count))];
         var random = new RandomStream(key);
         for (int path = 0; path < count; path++)
         {
@@ -79,7 +82,8 @@ internal sealed class KalmanSmoother
 
     private int ColumnCount(int step) => width == 0 ? 0 : links[step].Length / (2 * width) - 1;
 
-    private ReadOnlySpan<double> Column(int step, int firstRow, int column) => links[step].AsSpan((column + 1) * 2 * width + firstRow, width);
+    private ReadOnlySpan<double> Column(int step, int firstRow, int column) =>
+        links[step].AsSpan((column + 1) * 2 * width + firstRow, width);
 
     // The upper or lower half of a link times (constant; vector).
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -16,7 +16,9 @@ internal static class Rotations
         return scale == 0 ? 0 : scale * Math.Sqrt(a / scale * (a / scale) + b / scale * (b / scale));
     }
 
-    /// <summary>Turns two columns, from row <paramref name="from"/> down, by the angle that takes (a, b) to (length, 0); b must not be 0.</summary>
+    /// <summary>
+    /// Turns two columns, from row <paramref name="from"/> down, by the angle that takes (a, b) to (length, 0); b must not be 0.
+    /// </summary>
     /// <returns>The length.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Turn(double a, double b, double[] kept, double[] cleared, int from)
@@ -29,7 +31,8 @@ internal static class Rotations
             (cos * x + sin * y).CopyTo(kept, row);
             (cos * y - sin * x).CopyTo(cleared, row);
         }
-        for (; row < kept.Length; row++) (kept[row], cleared[row]) = (cos * kept[row] + sin * cleared[row], cos * cleared[row] - sin * kept[row]);
+        for (; row < kept.Length; row++)
+            (kept[row], cleared[row]) = (cos * kept[row] + sin * cleared[row], cos * cleared[row] - sin * kept[row]);
         return length;
     }
 
@@ -54,7 +57,9 @@ internal static class Rotations
         for (int row = 0; row < column.Length; row++) sum[row] += multiple * column[row];
     }
 
-    /// <summary>The sum of the products of <paramref name="a"/> and the start of <paramref name="b"/>, in the same order on any machine.</summary>
+    /// <summary>
+    /// The sum of the products of <paramref name="a"/> and the start of <paramref name="b"/>, in the same order on any machine.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {

@@ -28,7 +28,8 @@ internal sealed class RedrawMove(int[] owned, int[] read, int first, bool hasLoo
     public IEnumerable<Node> Kept(StepFormula formula, int step)
     {
         Node lookahead = formula.LogLookahead ?? 0;
-        return read.Select(column => step == 0 ? 0 : State(column)).Append(formula.LogWeight + lookahead).Concat(hasLookahead ? [lookahead, 0] : []);
+        return read.Select(column => step == 0 ? 0 : State(column)).Append(formula.LogWeight + lookahead)
+            .Concat(hasLookahead ? [lookahead, 0] : []);
     }
 
     /// <summary>A variable of the parent, as a moving particle holds it.</summary>

@@ -13,7 +13,8 @@ internal static class ResampleMove
         var redraw = new RedrawMove(all, all, inner.Width, inner.HasLookahead);
         int width = inner.Width + redraw.Width;
         string how = Walk(model.Step, true) is null
-            ? "Each move draws the step again from the same parent. There is no random walk, which needs a few continuous variables with a density."
+            ? "Each move draws the step again from the same parent. "
+                + "There is no random walk, which needs a few continuous variables with a density."
             : "Each move draws the step again from the same parent, and takes a step of a random walk.";
         return plan with
         {

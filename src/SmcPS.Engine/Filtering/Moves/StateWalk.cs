@@ -4,7 +4,8 @@ namespace SmcPS;
 
 /// <summary>
 /// A random-walk Metropolis move of the continuous variables given the parent, which succeeds where observations are too sharp for a fresh
-/// draw to. Its scale comes from the model and the parent, not from the other particles: they may all be equal, and it would bias the likelihood.
+/// draw to. Its scale comes from the model and the parent, not from the other particles: they may all be equal,
+/// and it would bias the likelihood.
 /// </summary>
 internal sealed class StateWalk
 {
@@ -35,8 +36,10 @@ internal sealed class StateWalk
         List<WeightTerm> terms = isObserved ? WeightTerm.Of(model) : [];
         var budget = new DerivationBudget(MostVariables + terms.Count, control);
         Node[] centre = [.. transition.Next.Select(NormalNoise.Centre)];
-        LocalQuadratic seen = LocalQuadratic.Of(terms, [.. after.Keys.Select(State)], budget).Rewrite(nodes => Graph.Substitute(nodes, centre));
-        return new(isObserved ? pinned.Weighing(StepFormula.Likelihood(model)) : pinned, walking.ToDictionary(variable => variable, variable =>
+        LocalQuadratic seen = LocalQuadratic.Of(terms, [.. after.Keys.Select(State)], budget)
+            .Rewrite(nodes => Graph.Substitute(nodes, centre));
+        StepFormula density = isObserved ? pinned.Weighing(StepFormula.Likelihood(model)) : pinned;
+        return new(density, walking.ToDictionary(variable => variable, variable =>
         {
             Node information = seen.Curvature.GetValueOrDefault((variable, variable), 0);
             return 1 / Sqrt(1 / NormalNoise.Variance(transition.Next[variable], budget) + Select(information > 0, information, 0));
@@ -44,7 +47,9 @@ internal sealed class StateWalk
     }
 
     /// <summary>Puts the walk's formulas in their places among a particle's new <paramref name="columns"/>.</summary>
-    /// <param name="logLookahead">Over the state after the step. Any function is valid, as the refund undoes it; the method's own keeps the weights even.</param>
+    /// <param name="logLookahead">
+    /// Over the state after the step. Any function is valid, as the refund undoes it; the method's own keeps the weights even.
+    /// </param>
     /// <param name="kept">Knows the columns of the parent and of the refund.</param>
     /// <param name="columns">The new columns.</param>
     public void Write(Node logLookahead, RedrawMove kept, Node[] columns)
@@ -56,7 +61,8 @@ internal sealed class StateWalk
             there[Width + variable] += stride * Graph.Substitute([scale], here)[0] * RandomDraws.Normal(variable);
 
         Node lookahead = density.After(logLookahead);
-        Node[] roots = [.. density.Next, lookahead, density.LogWeight + lookahead], now = Graph.Substitute(roots, here), then = Graph.Substitute(roots, there);
+        Node[] roots = [.. density.Next, lookahead, density.LogWeight + lookahead], now = Graph.Substitute(roots, here);
+        Node[] then = Graph.Substitute(roots, there);
         Node accepted = RedrawMove.Accepts(then[^1], now[^1], then[..Width], -1);
         for (int variable = 0; variable < Width; variable++) columns[variable] = Select(accepted, then[variable], State(variable));
         if (lookahead.Varies) columns[kept.Refund] += Select(accepted, now[^2] - then[^2], 0);

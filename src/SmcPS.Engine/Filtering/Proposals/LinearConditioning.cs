@@ -34,7 +34,8 @@ internal static class LinearConditioning
     public static (Node[] Values, WeightTerm[] Marginal) Condition(NoiseGroup group, DerivationBudget budget)
     {
         // Each form costs about the number of products in the matrix that it factors.
-        double byTerms = group.Readers.Sum(readers => Math.Pow(readers.Count(), 2)), byNoises = group.Terms.Sum(term => Math.Pow(term.Noises.Length, 2));
+        double byTerms = group.Readers.Sum(readers => Math.Pow(readers.Count(), 2));
+        double byNoises = group.Terms.Sum(term => Math.Pow(term.Noises.Length, 2));
         return byTerms <= byNoises ? ByCovariance(group, budget) : ByPrecision(group, budget);
     }
 
@@ -75,7 +76,8 @@ internal static class LinearConditioning
         Node[] mean = precision.Solve(quadratic.Slopes);
         Node peak = NormalNoise.At([Sum(group.Terms.Select(term => term.Term.LogDensity))], group.Noises.Zip(mean).ToDictionary())[0];
         Node marginal = peak - 0.5 * (Sum(mean.Select(Square)) + precision.LogDeterminant);
-        return ([.. mean.Zip(precision.Colour(group.Noises), (centre, deviation) => centre + deviation)], [new(null, marginal, 0, group.Terms[0].Term.Site)]);
+        Node[] values = [.. mean.Zip(precision.Colour(group.Noises), (centre, deviation) => centre + deviation)];
+        return (values, [new(null, marginal, 0, group.Terms[0].Term.Site)]);
     }
 
     // A missing observation becomes 0 ~ N(0, 1), which is linked to nothing.
@@ -86,7 +88,8 @@ internal static class LinearConditioning
         public static Row Of(GuidingTerm steering, DerivationBudget budget)
         {
             (WeightTerm term, Node[] noises) = steering;
-            (Node mean, Node sd) = (term.Law!.Arguments[0], Formulas.NotNegative(term.Law.Arguments[1], "normal's sd").At(term.Law.Position));
+            (Node mean, Node sd) =
+                (term.Law!.Arguments[0], Formulas.NotNegative(term.Law.Arguments[1], "normal's sd").At(term.Law.Position));
             budget.Walk([mean], noises.Length);
             Dictionary<Node, Node> slopes = noises.ToDictionary(noise => noise, noise => term.OrZero(Derivative.Of(mean, noise)));
             return new(term.OrZero(term.Value - NormalNoise.AtZero([mean], noises)[0]), slopes, Select(term.Missing, 1, sd));

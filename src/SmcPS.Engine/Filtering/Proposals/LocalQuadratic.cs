@@ -27,7 +27,9 @@ internal sealed record LocalQuadratic(Node[] Slopes, Dictionary<(int Row, int Co
             foreach ((Node feature, Node information) in Features(term.Law, term.Value))
             {
                 Node[] gradient = Gradient(feature);
-                quadratic.Add(read, (i, j) => gradient[i].Is(0) || gradient[j].Is(0) ? 0 : term.OrZero(information * gradient[i] * gradient[j]), budget);
+                Node Entry(int i, int j) =>
+                    gradient[i].Is(0) || gradient[j].Is(0) ? 0 : term.OrZero(information * gradient[i] * gradient[j]);
+                quadratic.Add(read, Entry, budget);
             }
 
             Node[] Gradient(Node function) => Array.ConvertAll(read, place => Derivative.Of(function, variables[place]));

@@ -9,7 +9,8 @@ internal sealed class NoiseGroup
     private NoiseGroup(GuidingTerm[] terms)
     {
         Terms = terms;
-        Readers = terms.Index().SelectMany(term => term.Item.Noises.Select(noise => (noise, term.Index))).ToLookup(pair => pair.noise, pair => pair.Index);
+        Readers = terms.Index().SelectMany(term => term.Item.Noises.Select(noise => (noise, term.Index)))
+            .ToLookup(pair => pair.noise, pair => pair.Index);
         // A noise that many terms share goes last, where it fills in no zeros of a factored matrix.
         Noises = [.. Readers.OrderBy(readers => readers.Count()).ThenBy(readers => readers.Key.Index).Select(readers => readers.Key)];
     }
@@ -32,6 +33,7 @@ internal sealed class NoiseGroup
             foreach (Node noise in steering[term].Noises)
                 if (!firstReaders.TryAdd(noise, term)) linked.Join(firstReaders[noise], term);
         }
-        return [.. steering.Index().GroupBy(term => linked.Find(term.Index), term => term.Item).Select(group => new NoiseGroup([.. group]))];
+        return [.. steering.Index().GroupBy(term => linked.Find(term.Index), term => term.Item)
+            .Select(group => new NoiseGroup([.. group]))];
     }
 }

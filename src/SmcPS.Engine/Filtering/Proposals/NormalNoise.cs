@@ -20,7 +20,8 @@ internal static class NormalNoise
         : rebuilt.Op == Op.Multiply && !node[0].Is(0) && !node[1].Is(0) && (rebuilt[0].Is(0) || rebuilt[1].Is(0)) ? 0
         : rebuilt);
 
-    public static Node[] AtZero(IReadOnlyList<Node> roots, IEnumerable<Node> noises) => At(roots, noises.ToDictionary(noise => noise, _ => Constant(0)));
+    public static Node[] AtZero(IReadOnlyList<Node> roots, IEnumerable<Node> noises) =>
+        At(roots, noises.ToDictionary(noise => noise, _ => Constant(0)));
 
     /// <summary>The expression with every draw at its centre.</summary>
     public static Node Centre(Node expression) =>
@@ -37,7 +38,9 @@ internal static class NormalNoise
             return centre;
         });
         Node linearised = Graph.Rewrite([expression], (node, rebuilt) =>
-            node.Op == Op.Draw ? node.Distribution.Bulk(rebuilt.Arguments).Centre + spreads[node] * RandomDraws.Normal(node.Index) : rebuilt)[0];
+            node.Op == Op.Draw
+                ? node.Distribution.Bulk(rebuilt.Arguments).Centre + spreads[node] * RandomDraws.Normal(node.Index)
+                : rebuilt)[0];
         Node[] noises = [.. budget.Walk([linearised], 1 + spreads.Count).Where(IsNoise)];
         return Sum(AtZero([.. noises.Select(noise => Derivative.Of(linearised, noise))], noises).Select(Square));
     }

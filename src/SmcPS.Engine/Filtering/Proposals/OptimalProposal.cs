@@ -73,19 +73,22 @@ internal sealed class OptimalProposal
         List<GuidingTerm> left = [.. group.Terms.Where(term => !term.Noises.Any(linear.Contains))];
         remaining.AddRange(left.Select(term => term.Term));
         Node[] others = group.Noises.Length - linear.Count <= MostNoisesThroughAnIntegral ? [.. group.Noises.Except(linear)] : [];
-        foreach (NoiseGroup part in NoiseGroup.Split(group.Terms.Select(term => term with { Noises = [.. term.Noises.Where(linear.Contains)] })))
+        IEnumerable<GuidingTerm> linearParts = group.Terms.Select(term => term with { Noises = [.. term.Noises.Where(linear.Contains)] });
+        foreach (NoiseGroup part in NoiseGroup.Split(linearParts))
         {
             (Node[] values, WeightTerm[] marginal) = LinearConditioning.Condition(part, budget);
             for (int i = 0; i < values.Length; i++) conditioned[part.Noises[i]] = values[i];
             remaining.AddRange(marginal);
-            if (others.Length > 0) left.AddRange(marginal.Select(term => new GuidingTerm(term, [.. others.Intersect(budget.Walk(term.Nodes))])));
+            if (others.Length > 0)
+                left.AddRange(marginal.Select(term => new GuidingTerm(term, [.. others.Intersect(budget.Walk(term.Nodes))])));
         }
         return left;
     }
 
     private void Approximate(List<NoiseGroup> groups, bool isInitial)
     {
-        foreach (LaplaceProposal proposal in groups.Select(group => new LaplaceProposal(group, budget)).Where(proposal => proposal.HasSlope))
+        IEnumerable<LaplaceProposal> proposals = groups.Select(group => new LaplaceProposal(group, budget));
+        foreach (LaplaceProposal proposal in proposals.Where(proposal => proposal.HasSlope))
         {
             (IEnumerable<KeyValuePair<Node, Node>> values, Node logWeight) = proposal.Draw(isInitial, groups.Count);
             foreach ((Node noise, Node value) in values) approximated[noise] = value;

@@ -24,7 +24,8 @@ internal sealed class OptimalSteps
             try
             {
                 exceeded = null;
-                return new(StepFormula.Of(transition), terms.Select(term => term.Through(transition.Next)), isInitial, new(terms.Count, control));
+                return new(
+                    StepFormula.Of(transition), terms.Select(term => term.Through(transition.Next)), isInitial, new(terms.Count, control));
             }
             catch (SmcException error) when (error.Kind == SmcErrorKind.LimitExceeded)
             {
@@ -44,22 +45,25 @@ internal sealed class OptimalSteps
         [.. Describe("initial", initial, model.Initial), .. Describe("step", Step, model.Step)];
 
     public StepFormula At(Problem problem, int step) =>
-        problem.Timeline.IsObserved(step) && (step == 0 ? initial : Step) is { } proposal ? proposal.Formula : StepFormula.Of(model, problem, step);
+        problem.Timeline.IsObserved(step) && (step == 0 ? initial : Step) is { } proposal
+            ? proposal.Formula
+            : StepFormula.Of(model, problem, step);
 
     private static string[] Describe(string block, OptimalProposal? proposal, Transition transition)
     {
         int draws = transition.Sites.Count;
         if (draws == 0) return [];
         if (proposal?.Steers != true) return [$"The {block} block keeps its own draws."];
-        if (proposal.Predictive is not null)
-            return [$"The proposal for the {block} block is exact{(transition.Factors.Count > 0 ? " but for its factors, which stay in the weights" : "")}."];
+        string exception = transition.Factors.Count > 0 ? " but for its factors, which stay in the weights" : "";
+        if (proposal.Predictive is not null) return [$"The proposal for the {block} block is exact{exception}."];
         (int Count, string How)[] ways =
         [
             (proposal.ApproximateDraws, "from a local Gaussian approximation with corrected weights"),
             (proposal.ExactDraws, "exact given the others"),
             (draws - proposal.ExactDraws - proposal.ApproximateDraws, "as the model has them"),
         ];
-        return [$"The draws of the {block} block: {string.Join("; ", ways.Where(way => way.Count > 0).Select(way => Invariant($"{way.Count} {way.How}")))}."];
+        string counts = string.Join("; ", ways.Where(way => way.Count > 0).Select(way => Invariant($"{way.Count} {way.How}")));
+        return [$"The draws of the {block} block: {counts}."];
     }
 
     private static string Explain(Transition transition, List<WeightTerm> terms)
@@ -70,6 +74,7 @@ internal sealed class OptimalSteps
         if (draws.Find(draw => NormalNoise.Expose(draw, draw).Op == Op.Draw) is not { } other)
             return $"{terms[0].Description} changes only in jumps, so it has no slope to follow";
         string name = transition.Sites.First(site => site.Draw.Index == other.Index).Name;
-        return $"it guides normal draws, and what is observed comes from '{name}'{WeightTerm.OnLine(other.Origin)}, which is {other.Distribution.Name}";
+        return $"it guides normal draws, and what is observed comes from '{name}'{WeightTerm.OnLine(other.Origin)}, "
+            + $"which is {other.Distribution.Name}";
     }
 }

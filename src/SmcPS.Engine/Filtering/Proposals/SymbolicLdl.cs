@@ -8,7 +8,9 @@ internal sealed class SymbolicLdl
     private readonly (int Row, Node Value)[][] below;
 
     /// <summary>Factors the sum of a diagonal and a positive semi-definite matrix.</summary>
-    /// <param name="diagonal">The diagonal. No pivot can truly be below it, so one that rounding or bad curvature puts there is raised.</param>
+    /// <param name="diagonal">
+    /// The diagonal. No pivot can truly be below it, so one that rounding or bad curvature puts there is raised.
+    /// </param>
     /// <param name="matrix">The entries on and below the diagonal of the other part.</param>
     /// <param name="budget">Charged for the work.</param>
     public SymbolicLdl(Node[] diagonal, IEnumerable<KeyValuePair<(int Row, int Column), Node>> matrix, DerivationBudget budget)

@@ -39,7 +39,8 @@ internal sealed record WeightTerm(Law? Law, Node Value, Node Missing, int Site)
         void Add(Law? law, Node value, Node missing) => terms.Add(new(law, value, missing, model.SiteCount + terms.Count));
     }
 
-    public static string OnLine(SourcePosition? position) => position is { Line: > 0 } place ? FormattableString.Invariant($" on line {place.Line}") : "";
+    public static string OnLine(SourcePosition? position) =>
+        position is { Line: > 0 } place ? FormattableString.Invariant($" on line {place.Line}") : "";
 
     /// <summary>The value, or 0 at the steps where the term is dropped.</summary>
     public Node OrZero(Node value) => value.Is(0) ? value : Select(Missing, 0, value);

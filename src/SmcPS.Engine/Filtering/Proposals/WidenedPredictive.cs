@@ -21,7 +21,8 @@ internal static class WidenedPredictive
     {
         WeightTerm[] terms = [.. WeightTerm.Of(model).Where(term => term.Law is not null).Select(term => term.Through(model.Step.Next))];
         var budget = new DerivationBudget(terms.Length, control);
-        int[][] draws = [.. terms.Select(term => budget.Walk(term.Nodes).Where(node => node.Op == Op.Draw).Select(draw => draw.Index).ToArray())];
+        int[][] draws = [.. terms.Select(term =>
+            budget.Walk(term.Nodes).Where(node => node.Op == Op.Draw).Select(draw => draw.Index).ToArray())];
         Dictionary<int, int> readers = draws.SelectMany(sites => sites).CountBy(site => site).ToDictionary();
         // Observations of the same draw err together, so each counts only for its share.
         return Sum(terms.Select((term, i) => LogDensity(term, budget) / draws[i].Select(site => readers[site]).DefaultIfEmpty(1).Max()));
@@ -31,7 +32,8 @@ internal static class WidenedPredictive
     {
         (Node centre, Node spread) = term.Law!.Distribution.Bulk(term.Law.Arguments);
         Node squared = Square(term.Value - NormalNoise.Centre(centre));
-        Node variance = Square(NormalNoise.Centre(spread)) + NormalNoise.Variance(centre, budget) + (term.Law.Distribution.IsDiscrete ? VarianceOfACount : 0);
+        Node variance = Square(NormalNoise.Centre(spread)) + NormalNoise.Variance(centre, budget)
+            + (term.Law.Distribution.IsDiscrete ? VarianceOfACount : 0);
         Node widened = Max(variance, squared * (1 / (Farthest * Farthest)));
         Node density = -0.5 * Log(widened) - 0.5 * (DegreesOfFreedom + 1) * Log1p(squared / (DegreesOfFreedom * widened));
         return term.OrZero(Select(Abs(density) < double.PositiveInfinity, density, 0));

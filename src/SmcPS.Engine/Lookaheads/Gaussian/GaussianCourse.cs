@@ -34,22 +34,27 @@ internal sealed class GaussianCourse
     /// <summary>The step's outputs over u: the new variables, the log weight, and a margin for each region.</summary>
     public Node[] Outputs(int step) => kinds[Course.KindOf(step)].Outputs;
 
-    public bool IsAllNormal(int step) => kinds[Course.KindOf(step)].Step.Noises.All(noise => noise.Source.Equals(RandomDraws.Normal(noise.Source.Index)));
+    public bool IsAllNormal(int step) =>
+        kinds[Course.KindOf(step)].Step.Noises.All(noise => noise.Source.Equals(RandomDraws.Normal(noise.Source.Index)));
 
     /// <summary>A row of <see cref="Outputs"/> for each row of <paramref name="points"/>.</summary>
     public Matrix<double> Evaluate(int step, Matrix<double> points)
     {
         (Kind kind, int count) = (kinds[Course.KindOf(step)], points.RowCount);
-        if (buffers is null || buffers.Value.Inputs.Count < count) buffers = (new(Count, count), new(kinds.Values.Max(other => other.Outputs.Length), count));
+        if (buffers is null || buffers.Value.Inputs.Count < count)
+            buffers = (new(Count, count), new(kinds.Values.Max(other => other.Outputs.Length), count));
         (Columns inputs, Columns outputs) = buffers.Value;
         double[] source = points.AsColumnMajorArray(), results = new double[count * kind.Outputs.Length];
         for (int column = 0; column < Count; column++) source.AsSpan(column * count, count).CopyTo(inputs[column]);
-        for (int block = 0; block < Blocks.Count(count); block++) kind.Runner.RunInto(Course.Problem, step, inputs, outputs, new(block, count));
+        for (int block = 0; block < Blocks.Count(count); block++)
+            kind.Runner.RunInto(Course.Problem, step, inputs, outputs, new(block, count));
         for (int column = 0; column < kind.Outputs.Length; column++) outputs[column][..count].CopyTo(results.AsSpan(column * count));
         return Matrix<double>.Build.Dense(count, kind.Outputs.Length, results);
     }
 
-    /// <summary>The policy of every step, backward from the last; <paramref name="fit"/> gives a step's form in u from the lookahead after it.</summary>
+    /// <summary>
+    /// The policy of every step, backward from the last; <paramref name="fit"/> gives a step's form in u from the lookahead after it.
+    /// </summary>
     public LinearPolicy[]? SolveBackward(Func<int, Quadratic, Quadratic> fit, RunControl control)
     {
         var policies = new LinearPolicy[Course.LastStep + 1];
@@ -66,14 +71,19 @@ internal sealed class GaussianCourse
     public Guide Guide(string description, LinearPolicy[] policies)
     {
         Node[] offsets = Offsets(step => step + 1);
-        Node lookahead = Sum(offsets.Select((offset, i) => offset * (
-            Read(step => step + 1, policy => policy.Before.Gradient[i])
-            - Sum(offsets.Take(i + 1).Select((other, j) => Read(step => step + 1, policy => (i == j ? 0.5 : 1) * policy.Before.Precision.At(i, j)) * other)))));
+        Node lookahead = Sum(offsets.Select((offset, i) => offset * (Ahead(form => form.Gradient[i]) - Bend(i))));
         return new(description, lookahead, Steered);
+
+        // A row of the lower triangle of d'Pd / 2, less its factor d[i].
+        Node Bend(int i) =>
+            Sum(offsets.Take(i + 1).Select((other, j) => Ahead(form => (i == j ? 0.5 : 1) * form.Precision.At(i, j)) * other));
+
+        Node Ahead(Func<Quadratic, double> entry) => Read(step => step + 1, policy => entry(policy.Before));
 
         Node Read(Func<int, int> which, Func<LinearPolicy, double> entry) => StepInputs.ByStep(step => entry(policies[which(step)]));
 
-        Node[] Offsets(Func<int, int> which) => [.. Variables.Select((variable, i) => State(variable) - Read(which, policy => policy.Before.Centre[i]))];
+        Node[] Offsets(Func<int, int> which) =>
+            [.. Variables.Select((variable, i) => State(variable) - Read(which, policy => policy.Before.Centre[i]))];
 
         StepFormula Steered(int example)
         {
@@ -81,7 +91,8 @@ internal sealed class GaussianCourse
             Node[] before = example == 0 ? [] : Offsets(step => step);
             StepFormula steered = driven.Drive((j, current) =>
             {
-                Node mean = Read(step => step, policy => policy.Mean[j]) + Sum(before.Select((offset, i) => Read(step => step, policy => policy.Gain.At(j, i)) * offset));
+                Node mean = Read(step => step, policy => policy.Mean[j])
+                    + Sum(before.Select((offset, i) => Read(step => step, policy => policy.Gain.At(j, i)) * offset));
                 if (!driven.Noises[j].HasScore) return Noise.Shifted(current, Formulas.Clamp(mean, -LargestShift, LargestShift), j);
                 Node own = Read(step => step, policy => policy.Root.At(j, j)), normal = Noise.StandardNormal(j);
                 Node score = mean + Sum(Enumerable.Range(0, j).Where(i => driven.Noises[i].HasScore)
@@ -102,7 +113,8 @@ internal sealed class GaussianCourse
             int width = course.Model.States.Count;
             StepFormula set = Step.Drive((j, current) => new(Step.Noises[j].At(current, State(width + j)), 0));
             Node[] next = course.Relevant.Length > 0 ? [.. variables.Select(variable => set.Next[variable])] : [0];
-            Outputs = Graph.Rewrite([.. next, set.LogWeight, .. Graph.Substitute(margins, set.Next)], (node, rebuilt) => node.Op != Op.State ? rebuilt
+            Node[] roots = [.. next, set.LogWeight, .. Graph.Substitute(margins, set.Next)];
+            Outputs = Graph.Rewrite(roots, (node, rebuilt) => node.Op != Op.State ? rebuilt
                 : node.Index >= width ? State(node.Index - width + variables.Length)
                 : Array.BinarySearch(variables, node.Index) is >= 0 and int position ? State(position) : 0);
         }

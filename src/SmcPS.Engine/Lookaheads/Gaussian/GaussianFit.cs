@@ -28,8 +28,10 @@ internal sealed class GaussianFit
     {
         (this.course, isExact) = (course, IsExact(course));
         int steps = course.Course.LastStep + 1;
-        MemoryBudget.Require((2000 + 40.0 * course.Count * course.Count) * steps, "Fitting the lookahead", "Use fewer steps, or no lookahead.");
-        pairs = course.Course.Examples.ToDictionary(course.Course.KindOf, step => LocalModel.CoupledPairs(course.Outputs(step)[course.States]));
+        MemoryBudget.Require(
+            (2000 + 40.0 * course.Count * course.Count) * steps, "Fitting the lookahead", "Use fewer steps, or no lookahead.");
+        pairs = course.Course.Examples.ToDictionary(course.Course.KindOf, step =>
+            LocalModel.CoupledPairs(course.Outputs(step)[course.States]));
         (models, spreads) = (new LocalModel[steps], new Vector<double>[steps]);
         sites = [.. Enumerable.Range(0, steps).Select(step => new RegionSite[course.Outputs(step).Length - course.States - 1])];
     }
@@ -46,10 +48,14 @@ internal sealed class GaussianFit
         double work = (course.LastStep + 1) * ((double)gaussian.Count * gaussian.Count * gaussian.Count + 20_000);
         int rounds = fit.isExact ? 0 : (int)Math.Clamp(Budget / work, 2, MostRounds);
         LinearPolicy[]? policies = gaussian.SolveBackward(fit.Future, control);
-        for (bool isSettled = false; policies is not null && !isSettled && rounds-- > 0; policies = gaussian.SolveBackward(fit.Future, control))
+        for (bool isSettled = false; policies is not null && !isSettled && rounds > 0; rounds--)
+        {
             isSettled = fit.Relinearise(policies) < SettledMove;
+            policies = gaussian.SolveBackward(fit.Future, control);
+        }
+        string what = fit.isExact ? "the exact linear-Gaussian lookahead" : "a Gaussian lookahead fitted";
         string names = course.Relevant.Length > 0 ? " in " + course.RelevantNames : "";
-        return policies is null ? null : gaussian.Guide((fit.isExact ? "the exact linear-Gaussian lookahead" : "a Gaussian lookahead fitted") + names, policies);
+        return policies is null ? null : gaussian.Guide(what + names, policies);
     }
 
     private static bool IsExact(GaussianCourse course) => course.Course.Examples.All(step =>
@@ -104,13 +110,15 @@ internal sealed class GaussianFit
             Matrix<double> covariance = (lift * stateCovariance).TransposeAndMultiply(lift) + root.TransposeAndMultiply(root);
             Vector<double> mean = Vector<double>.Build.Dense([.. state, .. policy.MeanAt(state)]), spread = Spread(covariance);
             (Vector<double> outputs, Matrix<double> outputCovariance) = Advance(step, mean, covariance);
-            (state, stateCovariance) = (outputs.SubVector(0, course.States), outputCovariance.SubMatrix(0, course.States, 0, course.States));
+            (state, stateCovariance) =
+                (outputs.SubVector(0, course.States), outputCovariance.SubMatrix(0, course.States, 0, course.States));
 
             for (int site = 0, output = course.States + 1; site < sites[step].Length; site++, output++)
             {
                 RegionSite old = sites[step][site];
                 sites[step][site] = old.Updated(outputs[output], outputCovariance[output, output], Damping);
-                largest = Math.Max(largest, Math.Abs(sites[step][site].Pull - old.Pull) * Math.Sqrt(Math.Max(outputCovariance[output, output], 0)) / Damping);
+                double deviation = Math.Sqrt(Math.Max(outputCovariance[output, output], 0));
+                largest = Math.Max(largest, Math.Abs(sites[step][site].Pull - old.Pull) * deviation / Damping);
             }
             Vector<double> move = mean - models[step].Weight.Centre;
             for (int i = 0; i < course.Count; i++)
@@ -120,7 +128,8 @@ internal sealed class GaussianFit
         return largest;
     }
 
-    private static Vector<double> Spread(Matrix<double> covariance) => covariance.Diagonal().Map(variance => variance > 0 ? Math.Sqrt(variance) : 0, Zeros.Include);
+    private static Vector<double> Spread(Matrix<double> covariance) =>
+        covariance.Diagonal().Map(variance => variance > 0 ? Math.Sqrt(variance) : 0, Zeros.Include);
 
     private void Linearise(int step, Vector<double> centre, Vector<double> spread) =>
         (models[step], spreads[step]) = (LocalModel.Fit(course, step, pairs[course.Course.KindOf(step)], centre, spread, isExact), spread);

@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace SmcPS;
 
-/// <summary>A step's scores given the state before it: normal with mean Mean + Gain (x - Before.Centre), and covariance Root Root'.</summary>
+/// <summary>
+/// A step's scores given the state before it: normal with mean Mean + Gain (x - Before.Centre), and covariance Root Root'.
+/// </summary>
 /// <param name="Before">The log lookahead before the step, which is what is left when the scores are integrated out.</param>
 /// <param name="Mean">The scores' mean at the centre.</param>
 /// <param name="Gain">How it moves with the state.</param>
@@ -20,8 +22,8 @@ internal sealed record LinearPolicy(Quadratic Before, Vector<double> Mean, Matri
         Matrix<double> covariance = factor.Solve(Matrix<double>.Build.DenseIdentity(scores)), gain = -factor.Solve(coupling);
         Vector<double> shift = factor.Solve(pull);
         Matrix<double> left = future.Precision.SubMatrix(0, states, 0, states) + coupling.TransposeThisAndMultiply(gain);
-        var before = new Quadratic(
-            future.Centre.SubVector(0, states), future.Gradient.SubVector(0, states) - coupling.TransposeThisAndMultiply(shift), 0.5 * (left + left.Transpose()));
+        Vector<double> gradient = future.Gradient.SubVector(0, states) - coupling.TransposeThisAndMultiply(shift);
+        var before = new Quadratic(future.Centre.SubVector(0, states), gradient, 0.5 * (left + left.Transpose()));
         return Factor(covariance) is { } root ? new(before, centre + shift, gain, root.Factor) : null;
     }
 

@@ -32,17 +32,19 @@ internal sealed record LocalModel(Quadratic Weight, Vector<double> Value, Matrix
         return [.. pairs.Order()];
     }
 
-    public static LocalModel Fit(GaussianCourse course, int step, (int, int)[] pairs, Vector<double> centre, Vector<double> spread, bool isExact)
+    public static LocalModel Fit(
+        GaussianCourse course, int step, (int, int)[] pairs, Vector<double> centre, Vector<double> spread, bool isExact)
     {
         int count = centre.Count, weight = course.States;
-        Vector<double> reach = spread.Map2((deviation, mean) => Math.Max(Reach * deviation, isExact ? 1e-3 * Math.Abs(mean) + 1e-3 : 1e-6 * Math.Abs(mean) + 1e-9), centre, Zeros.Include);
+        Vector<double> reach = spread.Map2((deviation, mean) => Math.Max(Reach * deviation, LeastReach(mean)), centre, Zeros.Include);
         Matrix<double> values = course.Evaluate(step, Design(centre, reach, pairs));
         for (int retreat = 0; retreat < MostRetreats && !double.IsFinite(values.ColumnSums().Sum()); retreat++)
             values = course.Evaluate(step, Design(centre, reach /= 4, pairs));
 
-        Matrix<double> slope = Matrix<double>.Build.Dense(values.ColumnCount, count, (output, i) => Finite((values.At(1 + 2 * i, output) - values.At(2 + 2 * i, output)) / (2 * reach[i])));
-        Vector<double> mean = Vector<double>.Build.Dense(values.ColumnCount, output => Finite(values.At(0, output)
-            + Enumerable.Range(0, isExact ? 0 : count).Sum(i => Finite(Bend(1 + 2 * i, output) * 0.5 * spread[i] * spread[i] / (reach[i] * reach[i])))));
+        Matrix<double> slope = Matrix<double>.Build.Dense(values.ColumnCount, count, (output, i) =>
+            Finite((values.At(1 + 2 * i, output) - values.At(2 + 2 * i, output)) / (2 * reach[i])));
+        Vector<double> mean = Vector<double>.Build.Dense(values.ColumnCount, output =>
+            Finite(values.At(0, output) + Enumerable.Range(0, isExact ? 0 : count).Sum(i => ShiftOfMean(i, output))));
         Matrix<double> precision = Matrix<double>.Build.Dense(count, count);
         for (int i = 0; i < count; i++) precision[i, i] = Finite(-Bend(1 + 2 * i, weight) / (reach[i] * reach[i]));
         for (int pair = 0; pair < pairs.Length; pair++)
@@ -54,7 +56,12 @@ internal sealed record LocalModel(Quadratic Weight, Vector<double> Value, Matrix
         var form = new Quadratic(centre, slope.Row(weight), precision);
         return new(isExact ? form : form.Concave(reach), mean, slope);
 
-        double Bend(int row, int output) => values.At(row, output) - values.At(0, output) + (values.At(row + 1, output) - values.At(0, output));
+        double LeastReach(double value) => isExact ? 1e-3 * Math.Abs(value) + 1e-3 : 1e-6 * Math.Abs(value) + 1e-9;
+
+        double ShiftOfMean(int i, int output) => Finite(Bend(1 + 2 * i, output) * 0.5 * spread[i] * spread[i] / (reach[i] * reach[i]));
+
+        double Bend(int row, int output) =>
+            values.At(row, output) - values.At(0, output) + (values.At(row + 1, output) - values.At(0, output));
     }
 
     private static double Finite(double value) => double.IsFinite(value) ? value : 0;
@@ -66,7 +73,8 @@ internal sealed record LocalModel(Quadratic Weight, Vector<double> Value, Matrix
         for (int line = 0; line < centre.Count + pairs.Length; line++)
         {
             (int first, int second) = line < centre.Count ? (line, line) : pairs[line - centre.Count];
-            foreach (int i in (ReadOnlySpan<int>)[first, second]) (points[1 + 2 * line, i], points[2 + 2 * line, i]) = (centre[i] + reach[i], centre[i] - reach[i]);
+            foreach (int i in (ReadOnlySpan<int>)[first, second])
+                (points[1 + 2 * line, i], points[2 + 2 * line, i]) = (centre[i] + reach[i], centre[i] - reach[i]);
         }
         return points;
     }

@@ -23,8 +23,10 @@ internal sealed record Quadratic(Vector<double> Centre, Vector<double> Gradient,
     public Quadratic Plus(Quadratic other) => new(Centre, Gradient + other.Gradient, Precision + other.Precision);
 
     /// <summary>This form at value + slope (u - centre), as a form in u.</summary>
-    public Quadratic Through(Vector<double> centre, Vector<double> value, Matrix<double> slope) =>
-        new(centre, slope.TransposeThisAndMultiply(Gradient - Precision * (value - Centre)), slope.TransposeThisAndMultiply(Precision * slope));
+    public Quadratic Through(Vector<double> centre, Vector<double> value, Matrix<double> slope) => new(
+        centre,
+        slope.TransposeThisAndMultiply(Gradient - Precision * (value - Centre)),
+        slope.TransposeThisAndMultiply(Precision * slope));
 
     /// <summary>This form with any upward curvature, measured in units of <paramref name="scales"/>, taken out.</summary>
     public Quadratic Concave(Vector<double> scales)

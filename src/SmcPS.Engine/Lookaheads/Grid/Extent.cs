@@ -25,7 +25,9 @@ internal sealed record Extent(Spacing Spacing, double[] Low, double[] High)
     private const double LeastShareOfWidth = 0.3;
     private const int Nearby = 10;
 
-    /// <summary>The ranges of the relevant variables: where the model goes given its data, and on to where each constraint points.</summary>
+    /// <summary>
+    /// The ranges of the relevant variables: where the model goes given its data, and on to where each constraint points.
+    /// </summary>
     public static Extent[] Survey(Course course, ulong key, RunControl control)
     {
         var free = new Guide("", null, step => StepFormula.Of(course.Model, course.Problem, step));
@@ -36,17 +38,15 @@ internal sealed record Extent(Spacing Spacing, double[] Low, double[] High)
 
     /// <summary>The ranges around the clouds of a run that was guided by a grid over <paramref name="earlier"/>.</summary>
     public static Extent[] Around(Course course, List<double[][]> clouds, Extent[] earlier) =>
-        [.. earlier.Select((old, axis) => Of(clouds, axis, course.LastStep, old.Spacing, clouds.Count > course.LastStep ? [] : Targets(course, clouds, axis)))];
+        [.. earlier.Select((old, axis) =>
+            Of(clouds, axis, course.LastStep, old.Spacing, clouds.Count > course.LastStep ? [] : Targets(course, clouds, axis)))];
 
     /// <summary>The range of one of the clouds' variables, widened and stretched to hold the <paramref name="targets"/>.</summary>
     public static Extent Of(List<double[][]> clouds, int axis, int lastStep, Spacing? known, double[] targets)
     {
         (double Low, double High)[] bulk = [.. clouds.Select(cloud => Bulk(cloud[axis]))];
         double least = bulk.Min(range => range.Low), most = bulk.Max(range => range.High);
-        Spacing spacing = known
-            ?? (clouds.TrueForAll(cloud => Array.TrueForAll(cloud[axis], double.IsInteger)) && most > least && targets.All(target => Math.Abs(target) < 1e15) ? Spacing.Whole
-            : least > 0 && most > SpanOfALogScale * least && targets.All(target => target > 0) ? Spacing.Logarithmic
-            : Spacing.Linear);
+        Spacing spacing = known ?? (IsWhole() ? Spacing.Whole : SpansMagnitudes() ? Spacing.Logarithmic : Spacing.Linear);
         var extent = new Extent(spacing, new double[lastStep + 1], new double[lastStep + 1]);
         for (int step = 0; step < bulk.Length; step++) bulk[step] = (extent.Coordinate(bulk[step].Low), extent.Coordinate(bulk[step].High));
         (double first, double last) = targets.Length > 0
@@ -56,12 +56,18 @@ internal sealed record Extent(Spacing Spacing, double[] Low, double[] High)
         {
             int at = Math.Min(step, bulk.Length - 1);
             double low = Math.Min(bulk[at].Low, first), high = Math.Max(bulk[at].High, last), widest = 0;
-            for (int other = Math.Max(at - Nearby, 0); other < Math.Min(at + Nearby, bulk.Length); other++) widest = Math.Max(widest, bulk[other].High - bulk[other].Low);
+            for (int other = Math.Max(at - Nearby, 0); other < Math.Min(at + Nearby, bulk.Length); other++)
+                widest = Math.Max(widest, bulk[other].High - bulk[other].Low);
             double margin = Math.Max(Math.Max(WidenedBy * (high - low), LeastShareOfWidth * widest), 1e-9 * (1 + Math.Abs(high)));
             (extent.Low[step], extent.High[step]) = (low - margin, high + margin);
             if (spacing == Spacing.Whole && least >= 0) extent.Low[step] = Math.Max(extent.Low[step], 0);
         }
         return extent;
+
+        bool IsWhole() => clouds.TrueForAll(cloud => Array.TrueForAll(cloud[axis], double.IsInteger))
+            && most > least && targets.All(target => Math.Abs(target) < 1e15);
+
+        bool SpansMagnitudes() => least > 0 && most > SpanOfALogScale * least && targets.All(target => target > 0);
     }
 
     public double Coordinate(double value) => Spacing == Spacing.Logarithmic ? ScalarMath.Log(Math.Max(value, 1e-300)) : value;
@@ -97,7 +103,8 @@ internal sealed record Extent(Spacing Spacing, double[] Low, double[] High)
             {
                 Node alone = Graph.Rewrite([gap], (node, rebuilt) => node.Op != Op.State || node.Equals(variable) ? rebuilt
                     : Array.IndexOf(course.Relevant, node.Index) is >= 0 and int other ? cloud[other].Average() : double.NaN)[0];
-                if (Inverse.Solve(alone, 0, variable) is { } solution) targets.Add(new KernelRunner(solution).EvaluateShared(course.Problem, constraint.Last)[0]);
+                if (Inverse.Solve(alone, 0, variable) is { } solution)
+                    targets.Add(new KernelRunner(solution).EvaluateShared(course.Problem, constraint.Last)[0]);
             }
         }
         return [.. targets.Where(target => Math.Abs(target) < 1e150)];
@@ -107,6 +114,8 @@ internal sealed record Extent(Spacing Spacing, double[] Low, double[] High)
     {
         FixedPoint point => [Node.State(point.Variable) - point.Value],
         SparseObservation seen => [seen.Law.Distribution.Bulk(seen.Law.Arguments).Centre - seen.Value],
-        _ => Graph.Order(((Region)constraint).Condition).Where(node => node.Op is Op.Less or Op.LessOrEqual or Op.Equal).Select(node => node[0] - node[1]),
+        _ => Graph.Order(((Region)constraint).Condition)
+            .Where(node => node.Op is Op.Less or Op.LessOrEqual or Op.Equal)
+            .Select(node => node[0] - node[1]),
     };
 }

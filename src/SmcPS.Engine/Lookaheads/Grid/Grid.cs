@@ -38,7 +38,9 @@ internal sealed class Grid
 
     private readonly (Axis X, Axis Y)[] axes;
 
-    /// <summary>Lays <paramref name="counts"/> points along each of the <paramref name="measures"/>, which read the model's state.</summary>
+    /// <summary>
+    /// Lays <paramref name="counts"/> points along each of the <paramref name="measures"/>, which read the model's state.
+    /// </summary>
     public Grid(Node[] measures, Extent[] extents, int[] counts, int lastStep)
     {
         (Measures, Extents) = (measures, extents);
@@ -70,8 +72,13 @@ internal sealed class Grid
     public string Describe(IEnumerable<string> names)
     {
         int[] counts = [axes.Max(pair => pair.X.Count), axes.Max(pair => pair.Y.Count)];
-        IEnumerable<string> ranges = names.Zip(Extents, (name, extent) => FormattableString.Invariant(
-            $"{(extent.Spacing == Spacing.Logarithmic ? "log " : "")}{name} ({extent.Value(extent.Low.Min()):G4} to {extent.Value(extent.High.Max()):G4})"));
-        return Extents.Length == 0 ? "one point" : $"a grid of {string.Join(" x ", counts.Take(Extents.Length))} points in {string.Join(" and ", ranges)}";
+        IEnumerable<string> ranges = names.Zip(Extents, (name, extent) =>
+        {
+            string measure = extent.Spacing == Spacing.Logarithmic ? "log " + name : name;
+            return FormattableString.Invariant($"{measure} ({extent.Value(extent.Low.Min()):G4} to {extent.Value(extent.High.Max()):G4})");
+        });
+        return Extents.Length == 0
+            ? "one point"
+            : $"a grid of {string.Join(" x ", counts.Take(Extents.Length))} points in {string.Join(" and ", ranges)}";
     }
 }

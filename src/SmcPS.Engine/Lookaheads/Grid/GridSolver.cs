@@ -41,10 +41,14 @@ internal sealed class GridSolver
         Dictionary<long, GridStep> kinds = course.Examples.ToDictionary(course.KindOf, step => new GridStep(course, step));
         int noises = kinds.Values.Max(kind => kind.Noises.Length);
         if (noises > MostNoises) return null;
-        double affordable = Evaluations / Enumerable.Range(0, course.LastStep + 1).Sum(step => (double)kinds[course.KindOf(step)].Rule.Points.Length);
-        int side = (int)(extents.Length < 2 ? Math.Clamp(affordable, 64, course.Constraints.Count > 0 ? 512 : 128) : Math.Clamp(Math.Sqrt(affordable), 20, 64));
+        double costOfAPoint = Enumerable.Range(0, course.LastStep + 1).Sum(step => (double)kinds[course.KindOf(step)].Rule.Points.Length);
+        double affordable = Evaluations / costOfAPoint;
+        int side = extents.Length < 2
+            ? (int)Math.Clamp(affordable, 64, course.Constraints.Count > 0 ? 512 : 128)
+            : (int)Math.Clamp(Math.Sqrt(affordable), 20, 64);
         int points = extents.Aggregate(1, (product, _) => product * side);
-        MemoryBudget.Require(26.0 * points * (1 + 2 * noises) * course.LastStep, "The lookahead's grid", "Use fewer steps, or no lookahead.");
+        MemoryBudget.Require(
+            26.0 * points * (1 + 2 * noises) * course.LastStep, "The lookahead's grid", "Use fewer steps, or no lookahead.");
 
         var grid = new Grid([.. course.Relevant.Select(Node.State)], extents, [side, side], course.LastStep);
         var solver = new GridSolver(course, grid, points, noises);
@@ -52,7 +56,8 @@ internal sealed class GridSolver
         for (int step = course.LastStep; step >= 0; step--)
         {
             long kind = course.KindOf(step);
-            if (!integrals.TryGetValue(kind, out KernelRunner? integral)) integrals[kind] = integral = kinds[kind].Integral(solver.lookahead.At(Node.StepNumber));
+            if (!integrals.TryGetValue(kind, out KernelRunner? integral))
+                integrals[kind] = integral = kinds[kind].Integral(solver.lookahead.At(Node.StepNumber));
             solver.CarryBack(step, kinds[kind], integral, key);
             control.Report("Solving for the lookahead", course.LastStep - step, course.LastStep);
         }
@@ -126,7 +131,8 @@ internal sealed class GridSolver
                     continue;
                 }
                 centres[j][point] += spreads[j][point] * mean;
-                if (kind.Noises[j].HasScore) spreads[j][point] *= goesOn && Math.Abs(mean) > edge ? 2 : Math.Max(deviation, kind.IsRandom ? 0.8 : 0.3);
+                if (kind.Noises[j].HasScore)
+                    spreads[j][point] *= goesOn && Math.Abs(mean) > edge ? 2 : Math.Max(deviation, kind.IsRandom ? 0.8 : 0.3);
             }
             if (goesOn) pending[unfinished++] = point;
         }

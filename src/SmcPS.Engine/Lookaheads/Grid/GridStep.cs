@@ -65,7 +65,8 @@ internal sealed class GridStep
         for (int j = 0; j < Noises.Length; j++)
         {
             Node mean = Sum(weights.Select((weight, point) => weight * scores[point][j])) / total;
-            outputs.AddRange(mean, Sqrt(Max(Sum(weights.Select((weight, point) => weight * Square(scores[point][j]))) / total - mean * mean, 0)));
+            Node meanSquare = Sum(weights.Select((weight, point) => weight * Square(scores[point][j]))) / total;
+            outputs.AddRange(mean, Sqrt(Max(meanSquare - mean * mean, 0)));
         }
         return new(Graph.Rewrite(outputs, (node, rebuilt) => node.Op != Op.State ? rebuilt
             : State(node.Index < width ? Array.BinarySearch(course.Relevant, node.Index) : node.Index - width + course.Relevant.Length)));

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace SmcPS;
 
-/// <summary>A function of the step and the state, tabulated on a grid, that kernels can read. It is 0 at steps that have no table.</summary>
+/// <summary>
+/// A function of the step and the state, tabulated on a grid, that kernels can read. It is 0 at steps that have no table.
+/// </summary>
 internal sealed unsafe class GridTable(Grid grid) : Primitive
 {
     private const double BelowTheLowest = 7;
@@ -14,7 +16,9 @@ internal sealed unsafe class GridTable(Grid grid) : Primitive
 
     public void Set(int step, ReadOnlySpan<double> values) => surfaces[step + 1] = new(grid.At(step), values);
 
-    /// <summary>Sets a log lookahead, scaled to a largest value of 0, with NaN as impossible and nothing lower than <paramref name="floor"/>.</summary>
+    /// <summary>
+    /// Sets a log lookahead, scaled to a largest value of 0, with NaN as impossible and nothing lower than <paramref name="floor"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SetLookahead(int step, Span<double> values, double floor = double.NegativeInfinity)
     {
@@ -27,8 +31,12 @@ internal sealed unsafe class GridTable(Grid grid) : Primitive
     }
 
     /// <summary>The table of <paramref name="step"/>, over the model's state.</summary>
-    public Node At(Node step) =>
-        Node.Call(this, [step, .. Enumerable.Range(0, Grid.MostAxes).Select(axis => axis < grid.Measures.Length ? grid.Extents[axis].Coordinate(grid.Measures[axis]) : 0)]);
+    public Node At(Node step)
+    {
+        return Node.Call(this, [step, .. Enumerable.Range(0, Grid.MostAxes).Select(Coordinate)]);
+
+        Node Coordinate(int axis) => axis < grid.Measures.Length ? grid.Extents[axis].Coordinate(grid.Measures[axis]) : 0;
+    }
 
     /// <summary>The current step's table as a priority, which must stay positive where the table is wrong to say impossible.</summary>
     public Node AsLookahead() => Node.Max(At(Node.StepNumber), StepInputs.ByStep(step => this[step]?.Lowest - BelowTheLowest ?? 0));

@@ -8,15 +8,20 @@ internal sealed record Quadrature(double[][] Points, double[] LogWeights)
     /// <summary>How far the points reach along an axis.</summary>
     public double Reach => Points.Max(point => point.Length == 0 ? 0 : point[0]);
 
-    /// <summary>An even lattice, which copes with kinks better than Gauss's points; past three dimensions, or if asked, mirrored random points.</summary>
+    /// <summary>
+    /// An even lattice, which copes with kinks better than Gauss's points; past three dimensions, or if asked, mirrored random points.
+    /// </summary>
     public static Quadrature For(int dimensions, bool mustBeRandom)
     {
         if (dimensions > 3 || mustBeRandom)
         {
             var random = new RandomStream(0);
-            double[][] half = [.. Enumerable.Range(0, RandomPoints / 2).Select(_ => Enumerable.Range(0, dimensions).Select(_ => random.NextNormal()).ToArray())];
-            double[] spreads = [.. Enumerable.Range(0, dimensions).Select(axis => Math.Sqrt(half.Average(point => point[axis] * point[axis])))];
-            double[][] mirrored = [.. half.SelectMany(point => ((int[])[1, -1]).Select(sign => point.Select((z, axis) => sign * z / spreads[axis]).ToArray()))];
+            double[][] half = [.. Enumerable.Range(0, RandomPoints / 2)
+                .Select(_ => Enumerable.Range(0, dimensions).Select(_ => random.NextNormal()).ToArray())];
+            double[] spreads = [.. Enumerable.Range(0, dimensions)
+                .Select(axis => Math.Sqrt(half.Average(point => point[axis] * point[axis])))];
+            double[][] mirrored = [.. half.SelectMany(point =>
+                ((int[])[1, -1]).Select(sign => point.Select((z, axis) => sign * z / spreads[axis]).ToArray()))];
             return new(mirrored, [.. mirrored.Select(_ => -ScalarMath.Log(RandomPoints))]);
         }
 

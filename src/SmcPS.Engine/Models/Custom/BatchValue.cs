@@ -1,6 +1,8 @@
 namespace SmcPS;
 
-/// <summary>An argument of a distribution in a <see cref="ParticleBatch"/>: one number for all particles, or an array with one for each.</summary>
+/// <summary>
+/// An argument of a distribution in a <see cref="ParticleBatch"/>: one number for all particles, or an array with one for each.
+/// </summary>
 public sealed class BatchValue
 {
     private BatchValue(double number, double[]? values) => (Number, Values) = (number, values);

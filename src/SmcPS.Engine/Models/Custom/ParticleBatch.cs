@@ -58,13 +58,17 @@ public sealed class ParticleBatch
         return value;
     }
 
-    /// <summary>A draw for every particle from a distribution of the model language, such as <c>Draw("normal", particles["x"], 0.5)</c>.</summary>
+    /// <summary>
+    /// A draw for every particle from a distribution of the model language, such as <c>Draw("normal", particles["x"], 0.5)</c>.
+    /// </summary>
     /// <param name="distribution">Its name in the model language.</param>
     /// <param name="arguments">Each a number, or an array with a value for every particle.</param>
     public double[] Draw(string distribution, params BatchValue[] arguments) =>
         distributions.Evaluate(distribution, null, Checked(arguments), problem, Step, RandomLanes.Key(key, draws++));
 
-    /// <summary>The log density of <paramref name="value"/> for every particle, or 0 when it is missing. The rest is as for <see cref="Draw"/>.</summary>
+    /// <summary>
+    /// The log density of <paramref name="value"/> for every particle, or 0 when it is missing. The rest is as for <see cref="Draw"/>.
+    /// </summary>
     public double[] LogDensity(string distribution, BatchValue value, params BatchValue[] arguments) =>
         value.Values is null && double.IsNaN(value.Number)
             ? new double[Count]

@@ -17,14 +17,19 @@ internal sealed unsafe class AffineKernel
     private readonly bool changesByStep;
     private Problem? evaluated;
 
-    /// <summary>Compiles expressions, over <paramref name="width"/> variables, in which <see cref="Linearity"/> finds no obstacle.</summary>
+    /// <summary>
+    /// Compiles expressions, over <paramref name="width"/> variables, in which <see cref="Linearity"/> finds no obstacle.
+    /// </summary>
     public AffineKernel(IReadOnlyList<Node> outputs, int width)
     {
         List<Node> nodes = Graph.Order(outputs);
         Dictionary<int, int> draws = nodes.Where(node => node.Op == Op.Draw).Select(draw => draw.Index).Distinct().Order().Index()
             .ToDictionary(site => site.Item, site => width + site.Index);
         if (draws.Count > MostDraws)
-            throw SmcException.Limit($"A step makes {draws.Count:N0} draws, and the limit for exact linear-Gaussian methods is {MostDraws:N0}.");
+        {
+            throw SmcException.Limit(
+                $"A step makes {draws.Count:N0} draws, and the limit for exact linear-Gaussian methods is {MostDraws:N0}.");
+        }
         changesByStep = nodes.Exists(node => node.Op is Op.Cell or Op.StepNumber or Op.Time or Op.Dt);
 
         int count = width + draws.Count + 1;
@@ -62,7 +67,8 @@ internal sealed unsafe class AffineKernel
     }
 
     /// <summary>Why an output of the step is not a number, with the line, if that can be told.</summary>
-    public string? Explain(Problem problem, int step) => runner.Explain(problem, step, units, null, new(Blocks.Count(units.Count) - 1, units.Count), 0, 0);
+    public string? Explain(Problem problem, int step) =>
+        runner.Explain(problem, step, units, null, new(Blocks.Count(units.Count) - 1, units.Count), 0, 0);
 
     private static double[][] Rows(int count, int length) => [.. Enumerable.Range(0, count).Select(_ => new double[length])];
 

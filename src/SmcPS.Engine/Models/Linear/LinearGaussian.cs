@@ -28,7 +28,8 @@ internal sealed class LinearGaussian
         [
             Node.Sum(model.Initial.Factors),
             Node.Sum(model.Step.Factors),
-            StepFormula.Likelihood(model with { Observations = [.. model.Observations.Where(observation => !Linearity.ReadsState(observation.Law))] }),
+            StepFormula.Likelihood(
+                model with { Observations = [.. model.Observations.Where(observation => !Linearity.ReadsState(observation.Law))] }),
             .. linear.SelectMany(ScalarsOf),
         ]);
     }
@@ -45,7 +46,9 @@ internal sealed class LinearGaussian
 
     /// <summary>The structure at the problem's parameters, or null. It may hold for those alone, as when one of them is 0.</summary>
     public static LinearGaussian? Try(Problem problem) =>
-        problem.Model.Structure is { States.Count: <= MostVariables } model && Recognise(model, problem.Parameters, out _) is { } linear ? new(linear) : null;
+        problem.Model.Structure is { States.Count: <= MostVariables } model && Recognise(model, problem.Parameters, out _) is { } linear
+            ? new(linear)
+            : null;
 
     /// <summary>As <see cref="Try"/>, but a refusal gives the reason and the line.</summary>
     /// <param name="problem">The model and its parameters.</param>
@@ -57,7 +60,8 @@ internal sealed class LinearGaussian
             ?? throw SmcException.Unsupported($"{method} needs a linear-Gaussian model, but {obstacle}. {cure}");
         return model.States.Count <= MostVariables
             ? new(model)
-            : throw SmcException.Limit($"{method} takes at most {MostVariables} state variables, and the model has {model.States.Count:N0}. {cure}");
+            : throw SmcException.Limit(
+                $"{method} takes at most {MostVariables} state variables, and the model has {model.States.Count:N0}. {cure}");
     }
 
     /// <summary>The matrices of a step. The next call overwrites their arrays.</summary>
@@ -77,7 +81,8 @@ internal sealed class LinearGaussian
         for (int i = 0; isObserved && i < columns.Length; i++)
         {
             if (values[3 + 2 * i] != 0) continue;
-            LinearObservation seen = present[count++] = new(columns[i], problem.Cell(columns[i], step), means.Slopes[i], means.Offsets[i], values[4 + 2 * i]);
+            LinearObservation seen = present[count++] = new(
+                columns[i], problem.Cell(columns[i], step), means.Slopes[i], means.Offsets[i], values[4 + 2 * i]);
             isValid &= double.IsFinite(seen.Offset) && double.IsFinite(seen.StdDev);
         }
         return new(move.Slopes, move.Offsets, move.Noise, new(present, 0, count), logFactor, isValid);
@@ -86,10 +91,14 @@ internal sealed class LinearGaussian
     /// <summary>The error for a step that is not valid, with the cause and its line.</summary>
     public SmcException Fault(Problem problem, int step)
     {
-        string? cause = Array.Exists(problem.Parameters, double.IsInfinity) ? "a parameter is infinite" : (step == 0 ? initial : transition).Explain(problem, step)
-            ?? scalars.ExplainShared(problem, step)
-            ?? means.Explain(problem, step);
-        return SmcException.Argument($"The model has no finite value at {problem.Describe(step)}: {cause ?? "a coefficient is infinite"}. Correct the parameter or the formula.");
+        string? cause = Array.Exists(problem.Parameters, double.IsInfinity)
+            ? "a parameter is infinite"
+            : (step == 0 ? initial : transition).Explain(problem, step)
+                ?? scalars.ExplainShared(problem, step)
+                ?? means.Explain(problem, step);
+        return SmcException.Argument(
+            $"The model has no finite value at {problem.Describe(step)}: {cause ?? "a coefficient is infinite"}. "
+            + $"Correct the parameter or the formula.");
     }
 
     private static CheckedModel? Recognise(CheckedModel model, double[] parameters, out string? obstacle)
@@ -102,6 +111,7 @@ internal sealed class LinearGaussian
     private static Node[] ScalarsOf(Observation observation)
     {
         Node missing = StepFormula.ReadsMissing([Node.Cell(observation.Column), .. observation.Law.Arguments]);
-        return [missing, Node.Select(missing, 0, Formulas.NotNegative(observation.Law.Arguments[1], "normal's sd").At(observation.Law.Position))];
+        Node sd = Formulas.NotNegative(observation.Law.Arguments[1], "normal's sd").At(observation.Law.Position);
+        return [missing, Node.Select(missing, 0, sd)];
     }
 }

@@ -42,11 +42,13 @@ internal static class Linearity
         {
             Initial = FixTransition(model.Initial),
             Step = FixTransition(model.Step),
-            Observations = [.. model.Observations.Select(seen => seen with { Law = seen.Law with { Arguments = Fix(seen.Law.Arguments) } })],
+            Observations = [.. model.Observations.Select(seen =>
+                seen with { Law = seen.Law with { Arguments = Fix(seen.Law.Arguments) } })],
             ObservedFactors = Fix(model.ObservedFactors),
         };
 
-        Transition FixTransition(Transition transition) => transition with { Next = Fix(transition.Next), Factors = Fix(transition.Factors) };
+        Transition FixTransition(Transition transition) =>
+            transition with { Next = Fix(transition.Next), Factors = Fix(transition.Factors) };
 
         Node[] Fix(IReadOnlyList<Node> roots) => Graph.Rewrite(roots, (_, node) => node.Op switch
         {
@@ -65,8 +67,11 @@ internal static class Linearity
     private static SourcePosition? PlaceOf(Node node, List<Node> order)
     {
         HashSet<Node> readers = [node];
-        return node.Origin ?? order.Find(later => Array.Exists(later.Arguments, readers.Contains) && readers.Add(later) && later.Origin is not null)?.Origin;
+        return node.Origin ?? order.Find(later => JoinsReaders(later) && later.Origin is not null)?.Origin;
+
+        bool JoinsReaders(Node later) => Array.Exists(later.Arguments, readers.Contains) && readers.Add(later);
     }
 
-    private static string Line(SourcePosition? place) => place is { Line: > 0 } known ? FormattableString.Invariant($" on line {known.Line}") : "";
+    private static string Line(SourcePosition? place) =>
+        place is { Line: > 0 } known ? FormattableString.Invariant($" on line {known.Line}") : "";
 }

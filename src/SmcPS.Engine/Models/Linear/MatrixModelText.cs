@@ -17,7 +17,8 @@ internal sealed class MatrixModelText
     {
         SmcMatrix? loadings = given.ObservationMatrix;
         int? seen = given.ObservationCovariance.Size ?? given.ObservationOffset?.Length ?? given.Observations?.Count;
-        int width = given.TransitionMatrix?.Size ?? given.TransitionCovariance.Size ?? given.InitialCovariance?.Size ?? given.InitialMean?.Length
+        int width = given.TransitionMatrix?.Size ?? given.TransitionCovariance.Size ?? given.InitialCovariance?.Size
+            ?? given.InitialMean?.Length
             ?? given.TransitionOffset?.Length ?? given.Variables?.Count ?? (loadings?.Size is null ? seen ?? 1 : loadings.Columns);
         // A flat list as long as the state is one row, unless the noise shows that it is a diagonal.
         seen ??= loadings is { Form: MatrixForm.List } && loadings.Rows == width ? 1 : loadings?.Size ?? width;
@@ -36,14 +37,21 @@ internal sealed class MatrixModelText
 
     private static string[] Names(IReadOnlyList<string>? names, string stem, int count, string kind)
     {
-        if (count > LargestSide) throw SmcException.Limit($"The matrices have {count:N0} {kind}, and the limit is {LargestSide:N0}. Write the model with loops.");
+        if (count > LargestSide)
+        {
+            throw SmcException.Limit(
+                $"The matrices have {count:N0} {kind}, and the limit is {LargestSide:N0}. Write the model with loops.");
+        }
         if (count == 0) throw SmcException.Argument($"The model has no {kind}: a matrix or a list of names is empty.");
         if (names is null) return count == 1 ? [stem] : [.. Enumerable.Range(1, count).Select(i => Invariant($"{stem}[{i}]"))];
         if (names.Count != count) throw SmcException.Argument($"The matrices have {count} {kind}, but {names.Count} are named.");
         foreach (string name in names)
         {
             if (string.IsNullOrEmpty(name) || !char.IsLetter(name[0]) || !name.All(letter => char.IsLetterOrDigit(letter) || letter == '_'))
-                throw SmcException.Argument($"'{name}' cannot be a name: use a letter and then letters, digits and _. Column maps a name to any header.");
+            {
+                throw SmcException.Argument(
+                    $"'{name}' cannot be a name: use a letter and then letters, digits and _. Column maps a name to any header.");
+            }
         }
         return [.. names];
     }
@@ -73,7 +81,8 @@ internal sealed class MatrixModelText
         double[] bias = (given.ObservationOffset ?? 0).AsVector(seen, nameof(given.ObservationOffset));
         SmcMatrix transition = (given.TransitionMatrix ?? 1).AsMatrix(width, width, nameof(given.TransitionMatrix));
         SmcMatrix loadings = (given.ObservationMatrix ?? 1).AsMatrix(seen, width, nameof(given.ObservationMatrix));
-        SmcMatrix noise = given.ObservationCovariance.AsCovariance(seen, nameof(given.ObservationCovariance), given.ObservationCovariance.IsDiagonal);
+        SmcMatrix noise = given.ObservationCovariance.AsCovariance(
+            seen, nameof(given.ObservationCovariance), given.ObservationCovariance.IsDiagonal);
 
         WriteDraws("initial", given.InitialCovariance ?? 1, nameof(given.InitialCovariance), row => Number(start[row]));
         WriteDraws("step", given.TransitionCovariance, nameof(given.TransitionCovariance),
@@ -89,11 +98,13 @@ internal sealed class MatrixModelText
         Line($"{block} {{");
         for (int row = 0; row < states.Length; row++)
         {
-            string centre = Sum(0, Enumerable.Range(0, row).Select(column => (root[row, column], Local('z', column))).Prepend((1, mean(row))));
-            string sd = Number(root[row, row]);
-            if (root[row, row] == 0) Line($"  {states[row]} = {centre}");
-            else if (Enumerable.Range(row + 1, states.Length - row - 1).All(later => root[later, row] == 0)) Line($"  {states[row]} ~ normal({centre}, {sd})");
-            else Line($"  let {Local('m', row)} = {centre}; {states[row]} ~ normal({Local('m', row)}, {sd}); {Standardise(row, states[row], sd)}");
+            string centre =
+                Sum(0, Enumerable.Range(0, row).Select(column => (root[row, column], Local('z', column))).Prepend((1, mean(row))));
+            string sd = Number(root[row, row]), state = states[row];
+            bool isReadLater = !Enumerable.Range(row + 1, states.Length - row - 1).All(later => root[later, row] == 0);
+            if (root[row, row] == 0) Line($"  {state} = {centre}");
+            else if (!isReadLater) Line($"  {state} ~ normal({centre}, {sd})");
+            else Line($"  let {Local('m', row)} = {centre}; {state} ~ normal({Local('m', row)}, {sd}); {Standardise(row, state, sd)}");
         }
         Line("}");
     }
@@ -113,7 +124,8 @@ internal sealed class MatrixModelText
                 continue;
             }
             Line($"  let {sd} = sqrt({Sum(noise[row, row], linked[row].Select(column => (-1.0, $"{Root(row, column)}^2")))})");
-            Line($"  let {centre} = {mean(row)}{string.Concat(linked[row].Select(column => $" + {Root(row, column)} * {Local('z', column)}"))}");
+            string explained = string.Concat(linked[row].Select(column => $" + {Root(row, column)} * {Local('z', column)}"));
+            Line($"  let {centre} = {mean(row)}{explained}");
             Line($"  {y} ~ normal({centre}, {sd}); {Standardise(row, $"(is_nan({y}) ? 0 : {y})", sd)}");
         }
         Line("}");
@@ -140,6 +152,7 @@ internal sealed class MatrixModelText
     {
         if (text.Append(line).Append('\n').Length <= LanguageLimits.SourceLength) return;
         throw SmcException.Limit(
-            $"The matrices have too many cells that are not 0: their model's text would pass {LanguageLimits.SourceLength:N0} characters. Write the model with loops.");
+            $"The matrices have too many cells that are not 0: their model's text would pass {LanguageLimits.SourceLength:N0} characters. "
+            + $"Write the model with loops.");
     }
 }

@@ -12,7 +12,8 @@ internal sealed class HalfNormalDistribution : Distribution
 
     public override IReadOnlyList<string> ArgumentNames => ["sd"];
 
-    public override Node Sample(int site, Node[] arguments) => Abs(RandomDraws.Normal(site)) * Scale.NotNegative(arguments[0], SdName).Value;
+    public override Node Sample(int site, Node[] arguments) =>
+        Abs(RandomDraws.Normal(site)) * Scale.NotNegative(arguments[0], SdName).Value;
 
     public override Node LogDensity(Node x, Node[] arguments) =>
         Scale.Floored(arguments[0], SdName).NormalLogDensity(x, Ln2 + LogIndicator(x >= 0));

@@ -9,7 +9,8 @@ internal sealed class NormalDistribution : SymmetricDistribution
 
     public override IReadOnlyList<string> ArgumentNames => ["mean", "sd"];
 
-    public override Node LogDensity(Node x, Node[] arguments) => Scale.Floored(arguments[1], ScaleName).NormalLogDensity(x - arguments[0], 0);
+    public override Node LogDensity(Node x, Node[] arguments) =>
+        Scale.Floored(arguments[1], ScaleName).NormalLogDensity(x - arguments[0], 0);
 
     protected override Node StandardDraw(int site) => RandomDraws.Normal(site);
 

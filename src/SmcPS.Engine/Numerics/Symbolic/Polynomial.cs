@@ -11,7 +11,11 @@ internal static class Polynomial
     {
         var degrees = new Dictionary<Node, int>();
         foreach (Node node in Graph.Order(roots))
-            degrees[node] = isVariable(node) ? 1 : Math.Min(Degree(node.Op, Array.ConvertAll(node.Arguments, argument => degrees[argument])), Other);
+        {
+            degrees[node] = isVariable(node)
+                ? 1
+                : Math.Min(Degree(node.Op, Array.ConvertAll(node.Arguments, argument => degrees[argument])), Other);
+        }
         return degrees;
     }
 

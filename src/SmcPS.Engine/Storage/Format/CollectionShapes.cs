@@ -43,7 +43,10 @@ internal sealed class ListShape(Type elementType, Shape element) : Shape
         {
             element.Write(json, arrays, item);
             if (json.BytesCommitted + json.BytesPending > Container.LargestManifest / 2)
-                throw SmcException.Limit($"The result has too many separate parts to save. Run it without KeepHistory, or with fewer steps.");
+            {
+                throw SmcException.Limit(
+                    $"The result has too many separate parts to save. Run it without KeepHistory, or with fewer steps.");
+            }
         }
         json.WriteEndArray();
     }

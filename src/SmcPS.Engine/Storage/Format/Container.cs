@@ -87,7 +87,10 @@ internal sealed class Container(string content)
         }
         stream.ReadExactly(stored);
         if (!stored.AsSpan().SequenceEqual(hash.GetHashAndReset()))
-            throw new InvalidDataException("is corrupt: its checksum does not match its content. Copy it again, as binary, or repeat the run.");
+        {
+            throw new InvalidDataException(
+                "is corrupt: its checksum does not match its content. Copy it again, as binary, or repeat the run.");
+        }
     }
 
     private static long? Whole(string word) =>

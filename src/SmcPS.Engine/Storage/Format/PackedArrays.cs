@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace SmcPS;
 
-/// <summary>Lays arrays end to end without copying them. The bytes are the machine's own, and PowerShell's machines are little-endian.</summary>
+/// <summary>
+/// Lays arrays end to end without copying them. The bytes are the machine's own, and PowerShell's machines are little-endian.
+/// </summary>
 internal sealed class ArrayWriter
 {
     private readonly List<Action<Action<ReadOnlySpan<byte>>>> copies = [];

@@ -51,8 +51,10 @@ internal sealed class RecordShape(Type type) : Shape
         var values = new Dictionary<SavedField, object?>(ReferenceEqualityComparer.Instance);
         foreach (JsonProperty property in json.EnumerateObject())
         {
-            if (Array.Find(Fields, saved => property.NameEquals(saved.Name)) is { } found) values[found] = Read(found, property.Value, arrays);
-            else if (!property.NameEquals(KindField)) throw new ShapeException($"has the unknown field {ShapeException.Quote(property.Name)}");
+            if (Array.Find(Fields, saved => property.NameEquals(saved.Name)) is { } found)
+                values[found] = Read(found, property.Value, arrays);
+            else if (!property.NameEquals(KindField))
+                throw new ShapeException($"has the unknown field {ShapeException.Quote(property.Name)}");
         }
         if (Array.Find(Fields, saved => saved.IsRequired && !values.ContainsKey(saved)) is { } missing)
             throw new ShapeException($"lacks the field '{missing.Name}'");
@@ -89,7 +91,8 @@ internal sealed class RecordShape(Type type) : Shape
         var fields = new List<SavedField>();
         foreach (PropertyInfo property in type.GetProperties(Members).Where(SavedKinds.IsSaved))
         {
-            int position = Array.FindIndex(parameters, parameter => property.Name.Equals(parameter.Name, StringComparison.OrdinalIgnoreCase));
+            int position = Array.FindIndex(parameters, parameter =>
+                property.Name.Equals(parameter.Name, StringComparison.OrdinalIgnoreCase));
             if (position < 0 && !property.CanWrite) continue;
             bool isRequired = position < 0 ? property.IsDefined(typeof(RequiredMemberAttribute)) : !parameters[position].HasDefaultValue;
             fields.Add(new(SavedKinds.FieldName(property), property, Of(nullability.Create(property)), position, isRequired));

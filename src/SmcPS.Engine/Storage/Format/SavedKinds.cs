@@ -27,7 +27,8 @@ internal static class SavedKinds
     ];
 
     public static string NameOf(Type type) =>
-        All.FirstOrDefault(kind => kind.Type == type).Name ?? throw SmcException.Unsupported($"A result with a {type.Name} cannot be saved.");
+        All.FirstOrDefault(kind => kind.Type == type).Name
+            ?? throw SmcException.Unsupported($"A result with a {type.Name} cannot be saved.");
 
     /// <summary>A path is never saved, or rerunning someone else's file could write to it.</summary>
     public static bool IsSaved(PropertyInfo property) => property.Name != nameof(McmcOptions.Checkpoint);

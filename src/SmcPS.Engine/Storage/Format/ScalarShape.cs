@@ -19,7 +19,8 @@ internal sealed class ScalarShape(string name, Action<Utf8JsonWriter, object> wr
         TypeCode.Int32 => new(
             "int32", (json, value) => json.WriteNumberValue((int)value), json => IsNumber(json) && json.TryGetInt32(out int x) ? x : null),
         TypeCode.Int64 => new(
-            "int64", (json, value) => json.WriteNumberValue((long)value), json => IsNumber(json) && json.TryGetInt64(out long x) ? x : null),
+            "int64", (json, value) => json.WriteNumberValue((long)value),
+            json => IsNumber(json) && json.TryGetInt64(out long x) ? x : null),
         TypeCode.String => new("text", (json, value) => json.WriteStringValue((string)value), Text),
         TypeCode.Boolean => new(
             "boolean",

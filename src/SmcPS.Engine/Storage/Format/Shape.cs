@@ -84,7 +84,8 @@ internal sealed class OptionalShape(Shape inner) : Shape
         else inner.Write(json, arrays, value);
     }
 
-    public override object Read(JsonElement json, ArrayReader arrays) => json.ValueKind == JsonValueKind.Null ? null! : inner.Read(json, arrays);
+    public override object Read(JsonElement json, ArrayReader arrays) =>
+        json.ValueKind == JsonValueKind.Null ? null! : inner.Read(json, arrays);
 
     public override string Show(object? value) => value is null ? "not set" : inner.Show(value);
 

@@ -32,7 +32,8 @@ internal static class Mergeable
         {
             if ((run.Seed, run.Replicate) != (next.Seed, next.Replicate)) continue;
             throw SmcException.Argument(
-                $"Replicate {run.Replicate} of seed {run.Seed} is there twice, and a duplicate would understate the error. Give each run once.");
+                $"Replicate {run.Replicate} of seed {run.Seed} is there twice, and a duplicate would understate the error. "
+                + $"Give each run once.");
         }
         return runs;
     }
@@ -69,7 +70,8 @@ internal static class Mergeable
             return "their models are not the same object, and the code of a class or script blocks cannot be compared";
         if (Text(first) != Text(second)) return a.Name == b.Name ? "the texts of their models differ" : Differ("models", a.Name, b.Name);
         return First(
-            first.Constants.Select(constant => Differ($"values of the const '{constant.Key}'", constant.Value, second.Constants[constant.Key])));
+            first.Constants.Select(constant =>
+                Differ($"values of the const '{constant.Key}'", constant.Value, second.Constants[constant.Key])));
 
         static string Text(CheckedModel model) => model.Source.Replace("\r\n", "\n", StringComparison.Ordinal).TrimEnd();
     }

@@ -1,6 +1,8 @@
 namespace SmcPS;
 
-/// <summary>Quantiles of a mixture, from each part's distribution function drawn as straight lines between many of its own quantiles.</summary>
+/// <summary>
+/// Quantiles of a mixture, from each part's distribution function drawn as straight lines between many of its own quantiles.
+/// </summary>
 internal static class MixtureQuantiles
 {
     private const int Intervals = 64;

@@ -2,7 +2,9 @@ using static System.FormattableString;
 
 namespace SmcPS;
 
-/// <summary>Pools the answers of independent runs. Likelihoods are unbiased and their logs are not, so it is they that are averaged.</summary>
+/// <summary>
+/// Pools the answers of independent runs. Likelihoods are unbiased and their logs are not, so it is they that are averaged.
+/// </summary>
 internal static class Pooling
 {
     // With fewer, the standard error is itself too uncertain to show how far off the mean may be.
@@ -15,7 +17,16 @@ internal static class Pooling
         MergedPart[] parts = [.. runs.Select(run => new MergedPart(run.Seed!.Value, run.Replicate, run.Outcome))];
         // Their log-likelihoods are not estimates of one number.
         if (runs[0] is McmcResult or OptimizeResult && PooledFit.Of(runs) is { } fit)
-            return new() { Parts = parts, LogLikelihood = fit.LogLikelihood, StandardError = fit.StandardError, Verdict = fit.Verdict, Notes = fit.Notes };
+        {
+            return new()
+            {
+                Parts = parts,
+                LogLikelihood = fit.LogLikelihood,
+                StandardError = fit.StandardError,
+                Verdict = fit.Verdict,
+                Notes = fit.Notes,
+            };
+        }
 
         double[] logLikelihoods = [.. runs.Select(run => run.LogLikelihood)];
         Weights weights = WeightsOf(logLikelihoods);
@@ -61,7 +72,8 @@ internal static class Pooling
         if (effectiveRuns > 0 && (spread > LargestSafeSpread || effectiveRuns < Math.Min(FewestEffectiveRuns, runs.Length / 2.0)))
         {
             warnings.Add(
-                Invariant($"The runs' likelihoods differ so much that the mean rests on about {effectiveRuns:0.#} of the {runs.Length:N0}, ")
+                Invariant($"The runs' likelihoods differ so much that the mean rests on about {effectiveRuns:0.#} ")
+                + Invariant($"of the {runs.Length:N0}, ")
                 + "so it is probably too low and its standard error too small. Use more particles in each run.");
         }
         return new(warnings, doubtful.FirstOrDefault()?.Verdict.WorstSteps, doubtful.Max(run => run.Verdict.SuggestedParticles));
