@@ -40,7 +40,8 @@ internal static class DrivenWalk
             (filtered[t], variances[t]) = (mean, variance);
         }
         double[] smoothed = [.. filtered];
-        for (int t = count - 2; t >= 0; t--) smoothed[t] += variances[t] * Decay(t + 1) / predictedVariance[t + 1] * (smoothed[t + 1] - predicted[t + 1]);
+        for (int t = count - 2; t >= 0; t--)
+            smoothed[t] += variances[t] * Decay(t + 1) / predictedVariance[t + 1] * (smoothed[t + 1] - predicted[t + 1]);
         return (logLikelihood, predicted, filtered, [.. variances.Select(Math.Sqrt)], smoothed);
 
         static double Decay(int t) => 0.5 + 0.04 * t;

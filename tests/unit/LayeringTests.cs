@@ -86,7 +86,10 @@ public sealed partial class LayeringTests
             byte first = code[at++];
             OperandType operand = Operands[first == 0xFE ? (short)(first << 8 | code[at++]) : first];
             if (operand is OperandType.InlineField or OperandType.InlineMethod or OperandType.InlineType or OperandType.InlineTok)
-                yield return method.Module.ResolveMember(BitConverter.ToInt32(code, at), method.DeclaringType!.GetGenericArguments(), methodArguments);
+            {
+                yield return method.Module.ResolveMember(
+                    BitConverter.ToInt32(code, at), method.DeclaringType!.GetGenericArguments(), methodArguments);
+            }
             at += operand switch
             {
                 OperandType.InlineNone => 0,

@@ -5,7 +5,8 @@ namespace SmcPS.Tests;
 /// <summary>Small versions of the benchmark's problems.</summary>
 public class ConstrainedAnswerTests
 {
-    private static readonly JsonElement Answers = JsonDocument.Parse(File.ReadAllText(Repository.File("examples/data/constrained-answers.json"))).RootElement;
+    private static readonly JsonElement Answers =
+        JsonDocument.Parse(File.ReadAllText(Repository.File("examples/data/constrained-answers.json"))).RootElement;
     private static readonly SmcData Ideal = SmcData.Load(Repository.File("examples/data/trading.csv"));
 
     [Theory]
@@ -18,7 +19,12 @@ public class ConstrainedAnswerTests
         ConstrainedResult run = ConstrainedSmc.Run(SmcModel.BuiltIn("sine"), null, new()
         {
             Steps = 900,
-            Constraints = [$"at 300: {answer.GetProperty("y")} ~ normal(x, {answer.GetProperty("s")})", $"at 600: -5.91 ~ normal(x, {answer.GetProperty("s")})", "at 900: x == -1.17"],
+            Constraints =
+            [
+                $"at 300: {answer.GetProperty("y")} ~ normal(x, {answer.GetProperty("s")})",
+                $"at 600: -5.91 ~ normal(x, {answer.GetProperty("s")})",
+                "at 900: x == -1.17",
+            ],
             Lookahead = lookahead,
             Particles = 2500,
             Seed = 1,
@@ -36,7 +42,8 @@ public class ConstrainedAnswerTests
     public void TradingPathsHaveTheRightMeans(int row, LookaheadMethod lookahead, ConstrainedProposal proposal, double largestError)
     {
         JsonElement answer = Answers.GetProperty("trading")[row];
-        ConstrainedResult[] runs = [.. Enumerable.Range(1, 12).Select(seed => Trade(answer, new() { Lookahead = lookahead, Proposal = proposal, Seed = seed }))];
+        ConstrainedResult[] runs = [.. Enumerable.Range(1, 12)
+            .Select(seed => Trade(answer, new() { Lookahead = lookahead, Proposal = proposal, Seed = seed }))];
         Assert.InRange(runs.Average(run => MeanSquaredError(run, answer, [.. Enumerable.Range(1, 19)])), 0, largestError);
         MonteCarlo.AssertUnbiased(answer.GetProperty("logP").GetDouble(), runs.Select(run => run.LogLikelihood), 0.1, slack: 1e-4);
     }
@@ -63,7 +70,8 @@ public class ConstrainedAnswerTests
     {
         // Each tolerance is about four times the method's error over the benchmark's seeds.
         ConstrainedResult run = ConstrainedSmc.Run(
-            SmcModel.BuiltIn("crash"), null, new() { Steps = 126, Constraints = ["at 126: market < log(0.6)"], Lookahead = lookahead, Particles = 10_000, Seed = 1 });
+            SmcModel.BuiltIn("crash"),
+            null, new() { Steps = 126, Constraints = ["at 126: market < log(0.6)"], Lookahead = lookahead, Particles = 10_000, Seed = 1 });
         Assert.Matches(@"in market \(.*\) and log varM", run.Notes[0]);
         Assert.Equal(1, Math.Exp(run.LogLikelihood) / 9.36e-5, probabilityTolerance);
         Assert.Equal(0.5325, run.GetEstimates(new() { Expressions = ["1 - exp(firm)"], Steps = [126] })[0].Mean, shortfallTolerance);
@@ -93,13 +101,15 @@ public class ConstrainedAnswerTests
         BootstrapTests.AssertNear(aimed.LogLikelihood, run.LogLikelihood, double.Hypot(run.StandardError!.Value, aimed.StandardError!.Value), 0.02);
     }
 
-    private static ConstrainedResult Trade(JsonElement answer, ConstrainedOptions options) => ConstrainedSmc.Run(SmcModel.BuiltIn("trading"), Ideal, options with
-    {
-        Constraints = ["at 20: x == 0"],
-        Particles = 2000,
-        Parameters = new Dictionary<string, double> { ["alpha"] = answer.GetProperty("alpha").GetDouble() },
-    });
+    private static ConstrainedResult Trade(JsonElement answer, ConstrainedOptions options) =>
+        ConstrainedSmc.Run(SmcModel.BuiltIn("trading"), Ideal, options with
+        {
+            Constraints = ["at 20: x == 0"],
+            Particles = 2000,
+            Parameters = new Dictionary<string, double> { ["alpha"] = answer.GetProperty("alpha").GetDouble() },
+        });
 
     private static double MeanSquaredError(ConstrainedResult run, JsonElement answer, int[] steps) =>
-        run.GetEstimates(new() { Steps = steps }).Zip(answer.GetProperty("means").EnumerateArray(), (row, truth) => Math.Pow(row.Mean - truth.GetDouble(), 2)).Average();
+        run.GetEstimates(new() { Steps = steps })
+            .Zip(answer.GetProperty("means").EnumerateArray(), (row, truth) => Math.Pow(row.Mean - truth.GetDouble(), 2)).Average();
 }

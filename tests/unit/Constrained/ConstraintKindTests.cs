@@ -16,7 +16,12 @@ public class ConstraintKindTests
         { Walk.Source!, "at 4: x == 3; at 10: x == -2", Normal.PDFLn(0, 2, 3) + Normal.PDFLn(3, Math.Sqrt(6), -2), 1e-6 },
         { "initial { x = 0 }; step { let e ~ normal(0, 1); x = x + t + 2 * e }", "at 10: x == 40", Normal.PDFLn(55, Math.Sqrt(40), 40), 1e-6 },
         { "initial { s = 1 }; step { let e ~ normal(0, 0.2); s = s * exp(e) }", "at 10: s == 9", LogNormal.PDFLn(0, Math.Sqrt(0.4), 9), 0.03 },
-        { Space, "at 10: x[2] == 5 && x[4] == -7; at 5: x[1] == 0", Normal.PDFLn(0, Math.Sqrt(10), 5) + Normal.PDFLn(0, Math.Sqrt(10), 7) + Normal.PDFLn(0, Math.Sqrt(5), 0), 1e-6 },
+        {
+            Space,
+            "at 10: x[2] == 5 && x[4] == -7; at 5: x[1] == 0",
+            Normal.PDFLn(0, Math.Sqrt(10), 5) + Normal.PDFLn(0, Math.Sqrt(10), 7) + Normal.PDFLn(0, Math.Sqrt(5), 0),
+            1e-6
+        },
         { Plane, "at 10: x + y == 12", Normal.PDFLn(0, Math.Sqrt(20), 12), 1e-6 },
         { "initial { x = 0; v = 0 }; step { x = x + v; v ~ normal(v, 1) }", "at 10: x > 60", Math.Log(Normal.CDF(0, Math.Sqrt(285), -60)), 0.05 },
         // Regions: very far, two-sided, two-moded, round, and in four dimensions.
@@ -37,7 +42,12 @@ public class ConstraintKindTests
         { "initial { n = 40 }; step { n ~ binomial(n, 0.7) }", "at 10: n >= 9", Math.Log(1 - Binomial.CDF(Math.Pow(0.7, 10), 40, 8)), 0.08 },
         { "initial { x = 0 }; step { let up ~ bernoulli(0.5); x = x + (up ? 1 : -1) }", "at 10: x == 8", Math.Log(10 / 1024.0), 0.06 },
         // At step 0, and before the end.
-        { "initial { x ~ normal(0, 3) }; step { x ~ normal(x, 1) }", "at 0: x == 7; at 4: 1 ~ normal(x, 1)", Normal.PDFLn(0, 3, 7) + Normal.PDFLn(7, Math.Sqrt(5), 1), 1e-6 },
+        {
+            "initial { x ~ normal(0, 3) }; step { x ~ normal(x, 1) }",
+            "at 0: x == 7; at 4: 1 ~ normal(x, 1)",
+            Normal.PDFLn(0, 3, 7) + Normal.PDFLn(7, Math.Sqrt(5), 1),
+            1e-6
+        },
     };
 
     public static TheoryData<LookaheadMethod, ConstrainedProposal, double> Methods => new()
@@ -57,7 +67,8 @@ public class ConstraintKindTests
     [MemberData(nameof(Cases))]
     public void AutoFindsTheProbability(string source, string constraints, double logP, double largestError)
     {
-        ConstrainedResult run = ConstrainedSmc.Run(SmcModel.Parse(source), null, new() { Steps = 10, Constraints = [constraints], Particles = 4000, Seed = 1 });
+        ConstrainedResult run =
+            ConstrainedSmc.Run(SmcModel.Parse(source), null, new() { Steps = 10, Constraints = [constraints], Particles = 4000, Seed = 1 });
         BootstrapTests.AssertNear(logP, run.LogLikelihood, run.StandardError, largestError);
         Assert.Empty(run.Warnings);
     }
@@ -68,9 +79,17 @@ public class ConstraintKindTests
     {
         // The proposal and the lookahead are both deliberately poor.
         SmcModel model = SmcModel.Parse(DrivenWalk.Source + "\npropose { x ~ normal(0.5 * x + 0.3, 2) }\nlookahead { -0.2 * (x + t / 4)^2 }");
-        var options = new ConstrainedOptions { TimeColumn = "when", Constraints = ["at 7: x == 1.5"], Lookahead = lookahead, Proposal = proposal, Seed = 1 };
+        var options = new ConstrainedOptions
+        {
+            TimeColumn = "when",
+            Constraints = ["at 7: x == 1.5"],
+            Lookahead = lookahead,
+            Proposal = proposal,
+            Seed = 1,
+        };
         Problem problem = ProblemBinder.Bind(model, DrivenWalk.Data, options);
-        var loop = new ParticleLoop(problem, options.Plan(problem, RunControl.None), 200, new(ResamplingScheme.Systematic, threshold), WorkerTeam.Serial);
+        var loop = new ParticleLoop(
+            problem, options.Plan(problem, RunControl.None), 200, new(ResamplingScheme.Systematic, threshold), WorkerTeam.Serial);
         double truth = DrivenWalk.Exact.LogLikelihood + Normal.PDFLn(DrivenWalk.Exact.Filtered[7], DrivenWalk.Exact.FilteredSd[7], 1.5);
         MonteCarlo.AssertUnbiased(truth, MonteCarlo.Repeat(600, seed =>
         {
@@ -83,23 +102,28 @@ public class ConstraintKindTests
     [Fact]
     public void ABridgeHasItsExactMomentsAndEveryPathMeetsItsConstraints()
     {
-        ConstrainedResult run = ConstrainedSmc.Run(Walk, null, new() { Steps = 12, Constraints = ["at 10: x == 5", "at 11..12: x < 4"], Particles = 10_000, Seed = 1 });
+        ConstrainedResult run =
+            ConstrainedSmc.Run(Walk, null, new() { Steps = 12, Constraints = ["at 10: x == 5", "at 11..12: x < 4"], Particles = 10_000, Seed = 1 });
         Estimate middle = run.GetEstimates()[4];
         BootstrapTests.AssertNear(2, middle.Mean, middle.StandardError, 0.02);
         Assert.Equal(Math.Sqrt(2.4), middle.StdDev, 0.05);
-        Assert.All(run.GetPaths(50, PathSampling.AsDrawn).GetColumn("x").Chunk(13), path => Assert.True(path[10] == 5 && path[11] < 4 && path[12] < 4));
+        Assert.All(run.GetPaths(50, PathSampling.AsDrawn).GetColumn("x").Chunk(13), path =>
+            Assert.True(path[10] == 5 && path[11] < 4 && path[12] < 4));
     }
 
     [Fact]
     public void DurhamGallantIsExactForABrownianBridge() => Assert.Equal(
         Normal.PDFLn(0, 2, 3) + Normal.PDFLn(3, Math.Sqrt(6), -2),
-        ConstrainedSmc.Run(Walk, null, new() { Steps = 12, Constraints = ["at 4: x == 3; at 10: x == -2"], Proposal = ConstrainedProposal.DurhamGallant }).LogLikelihood,
+        ConstrainedSmc.Run(
+            Walk, null,
+            new() { Steps = 12, Constraints = ["at 4: x == 3; at 10: x == -2"], Proposal = ConstrainedProposal.DurhamGallant }).LogLikelihood,
         1e-9);
 
     [Fact]
     public void RejectionCountsThePathsThatHappenToPass()
     {
-        ConstrainedResult run = ConstrainedSmc.Run(Walk, null, new() { Steps = 4, Constraints = ["at 4: x > 2"], Proposal = ConstrainedProposal.Rejection, Particles = 5000, Seed = 1 });
+        ConstrainedResult run = ConstrainedSmc.Run(
+            Walk, null, new() { Steps = 4, Constraints = ["at 4: x > 2"], Proposal = ConstrainedProposal.Rejection, Particles = 5000, Seed = 1 });
         Assert.Equal(run.Steps[4].Ess / 5000, Math.Exp(run.LogLikelihood), 1e-12);
         BootstrapTests.AssertNear(Math.Log(Normal.CDF(0, 2, -2)), run.LogLikelihood, run.StandardError, 0.05);
     }
@@ -131,13 +155,15 @@ public class ConstraintKindTests
     [InlineData("sine", "at 0: x == 1", "contradicts the model")]
     [InlineData("crash", "at 5: varM == 0.001", "'at 5: varM == 0.001' fixes a value that has no density")]
     public void ABadConstraintIsRefusedByName(string model, string constraint, string message) => Assert.Contains(message,
-        Assert.ThrowsAny<SmcException>(() => ConstrainedSmc.Run(SmcModel.BuiltIn(model), null, new() { Steps = 10, Constraints = [constraint] })).Message);
+        Assert.ThrowsAny<SmcException>(
+            () => ConstrainedSmc.Run(SmcModel.BuiltIn(model), null, new() { Steps = 10, Constraints = [constraint] })).Message);
 
     [Fact]
     public void AnImpossibleConstraintGivesMinusInfinityWithTheStepAndAdvice()
     {
         ConstrainedResult run = ConstrainedSmc.Run(
-            SmcModel.Parse("initial { x = 0 }; step { x ~ uniform(x - 1, x + 1) }"), null, new() { Steps = 10, Constraints = ["at 6: x > 7"], Seed = 1 });
+            SmcModel.Parse("initial { x = 0 }; step { x ~ uniform(x - 1, x + 1) }"), null,
+            new() { Steps = 10, Constraints = ["at 6: x > 7"], Seed = 1 });
         Assert.Equal(double.NegativeInfinity, run.LogLikelihood);
         Assert.Matches("step 6.*No particle meets 'at 6: x > 7'.*more particles", run.Warnings[^1]);
     }

@@ -9,7 +9,8 @@ public class DataMutationTests
 
     private static readonly (string Name, string Text)[] Texts =
     [
-        ("a.csv", "Flow, daily\n\ndate,site,y\n,,m3/s\n2020-01-01T10:00:00+01:00,\"a, b\",\"1,120.5\"\n,,\n2020-01-02,c,NA\n2020-01-03,d,(3)\nTotal,,4\n"),
+        ("a.csv", "Flow, daily\n\ndate,site,y\n,,m3/s\n2020-01-01T10:00:00+01:00,\"a, b\",\"1,120.5\"\n"
+            + ",,\n2020-01-02,c,NA\n2020-01-03,d,(3)\nTotal,,4\n"),
         ("b.csv", "sep=;\r\nTag;y\r\n03.04.2020;1.234,5\r\n13.04.2020;-2,5\r\n# note\r\n3. Mai 2020;#N/A\r\n"),
         ("c.txt", "# t y\n1 1.5D+03\n2 .\n3 4e-2\n\nSource: none\n"),
         ("d.csv", "y\n1,5\n\"\"\n2\n3,25\n"),

@@ -31,7 +31,10 @@ public sealed class DegeneracyTests
             double[] weights = MonteCarlo.Repeat(2 + random.NextInt(40), _ => Math.Exp(2 * random.NextNormal()));
             IReadOnlyList<double> most = OffspringVariance.FromWeights(weights, ResamplingScheme.Multinomial).Variance;
             foreach (ResamplingScheme scheme in Enum.GetValues<ResamplingScheme>())
-                Assert.All(OffspringVariance.FromWeights(weights, scheme).Variance.Zip(most), pair => Assert.InRange(pair.First, 0, pair.Second + 1e-12));
+            {
+                Assert.All(OffspringVariance.FromWeights(weights, scheme).Variance.Zip(most), pair =>
+                    Assert.InRange(pair.First, 0, pair.Second + 1e-12));
+            }
         }
     }
 
@@ -39,7 +42,11 @@ public sealed class DegeneracyTests
     public void EqualWeightsVaryOnlyUnderMultinomial()
     {
         foreach (ResamplingScheme scheme in Enum.GetValues<ResamplingScheme>())
-            Assert.Equal(scheme == ResamplingScheme.Multinomial ? 48 : 0, OffspringVariance.FromWeights([.. Enumerable.Repeat(0.1, 49)], scheme).TotalVariance, 1e-9);
+        {
+            Assert.Equal(
+                scheme == ResamplingScheme.Multinomial ? 48 : 0, OffspringVariance.FromWeights([.. Enumerable.Repeat(0.1, 49)], scheme).TotalVariance,
+                1e-9);
+        }
     }
 
     [Fact]
@@ -47,7 +54,8 @@ public sealed class DegeneracyTests
     {
         FilterResult run = ParticleFilter.Run(Known.LocalLevel, Known.Nile, new() { Particles = 20, Seed = 1 });
         SmcData paths = run.GetPaths(sampling: PathSampling.Weighted);
-        int[] expected = [.. paths.GetColumn("Step").Zip(paths.GetColumn("level")).Distinct().CountBy(cell => cell.First).OrderBy(step => step.Key).Select(step => step.Value)];
+        int[] expected = [.. paths.GetColumn("Step").Zip(paths.GetColumn("level")).Distinct().CountBy(cell => cell.First).OrderBy(step => step.Key)
+            .Select(step => step.Value)];
         IReadOnlyList<PathDegeneracy> rows = PathDegeneracy.Measure(run);
         Assert.Equal(expected, rows.Select(row => row.DistinctAncestors));
         Assert.Equal(99 - Array.LastIndexOf(expected, 1), rows[0].TimeToCommonAncestor);
@@ -62,10 +70,12 @@ public sealed class DegeneracyTests
         var model = SmcModel.Parse("initial { x ~ normal(0, 1) }\nstep { x ~ normal(x, 1) }\nobserve { y ~ normal(0 * x, 1) }");
         var data = SmcData.FromValues(new double[300 * every + 2]);
         var options = new FilterOptions { Particles = Count, Resampling = ResamplingScheme.Multinomial, ResampleEvery = every, KeepHistory = true };
-        PathDegeneracy[] runs = [.. Enumerable.Range(1, 200).Select(seed => PathDegeneracy.Measure(ParticleFilter.Run(model, data, options with { Seed = seed }))[0])];
+        PathDegeneracy[] runs = [.. Enumerable.Range(1, 200)
+            .Select(seed => PathDegeneracy.Measure(ParticleFilter.Run(model, data, options with { Seed = seed }))[0])];
         Assert.Equal(2 * Count * every, runs[0].NeutralTimeToCommonAncestor, 0.2);
         // The coalescent's mean is 2 (N - 1), and whole generations take about one off.
-        MonteCarlo.AssertMean(2 * (Count - 1) * every, [.. runs.Select(run => (double)run.TimeToCommonAncestor!.Value)], largestError: 2 * every, slack: every);
+        MonteCarlo.AssertMean(
+            2 * (Count - 1) * every, [.. runs.Select(run => (double)run.TimeToCommonAncestor!.Value)], largestError: 2 * every, slack: every);
     }
 
     [Theory]

@@ -62,7 +62,8 @@ public sealed class DivergenceTests
     [Fact]
     public void FilterStepTakesInputsMissingCellsAndDegenerateParts()
     {
-        var model = SmcModel.Parse("input u\nparam r = 1\ninitial { x = 0 }\nstep { x ~ normal(x + u, 2) }\nobserve { y ~ normal(x, r); w ~ normal(x, 5) }");
+        var model = SmcModel.Parse(
+            "input u\nparam r = 1\ninitial { x = 0 }\nstep { x ~ normal(x + u, 2) }\nobserve { y ~ normal(x, r); w ~ normal(x, 5) }");
         var row = new Dictionary<string, double> { ["y"] = 4, ["u"] = 3 };
         Close(Divergence.OfInverseProblem(1, 4, 1, 1).Rho, Divergence.OfFilterStep(model, row).Rho);
         Assert.Equal(1, Divergence.OfFilterStep(model, row, StepProposal.Optimal).Rho);
@@ -76,7 +77,8 @@ public sealed class DivergenceTests
     public void IsInfiniteUnlessTwiceTheProposalExceedsTheTarget(double ratio, bool isFinite)
     {
         Matrix<double> proposal = Matrix<double>.Build.DenseOfRowArrays([1, 0.3], [0.3, 2]);
-        foreach (Divergence divergence in new[] { Divergence.OfGaussians(0, ratio * proposal, 1, proposal), Divergence.OfGaussians(0, ratio * 3, 0, 3) })
+        Divergence[] divergences = [Divergence.OfGaussians(0, ratio * proposal, 1, proposal), Divergence.OfGaussians(0, ratio * 3, 0, 3)];
+        foreach (Divergence divergence in divergences)
         {
             Assert.Equal(isFinite, divergence.IsFinite);
             Assert.Equal(isFinite, divergence.Warning is null);
@@ -105,7 +107,8 @@ public sealed class DivergenceTests
         for (int trial = 0; trial < 200; trial++)
         {
             int k = random.Next(1, 6), d = random.Next(1, 6);
-            Matrix<double> a = Draw(random, k, d), prior = Covariance(random, d), noise = Covariance(random, k), identity = Matrix<double>.Build.DenseIdentity(d);
+            Matrix<double> a = Draw(random, k, d), prior = Covariance(random, d), noise = Covariance(random, k);
+            Matrix<double> identity = Matrix<double>.Build.DenseIdentity(d);
             Vector<double> y = Draw(random, k, 1).Column(0);
             Matrix<double> gain = prior * a.Transpose() * (a * prior * a.Transpose() + noise).Inverse(), shrink = gain * a;
             Vector<double> mean = gain * y;

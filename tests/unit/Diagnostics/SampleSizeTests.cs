@@ -64,7 +64,8 @@ public sealed class SampleSizeTests
     {
         (SmcModel model, SmcData data) = isVolatility ? (Known.Volatility, Known.Gdp) : (Known.LocalLevel, Known.Nile);
         PilotSampleSize advice = PilotSampleSize.Find(model, data, target, new FilterOptions { Seed = 1000 });
-        double[] runs = MonteCarlo.Repeat(200, seed => ParticleFilter.Run(model, data, new() { Particles = (int)advice.Particles, Seed = seed }).LogLikelihood);
+        double[] runs = MonteCarlo.Repeat(200, seed =>
+            ParticleFilter.Run(model, data, new() { Particles = (int)advice.Particles, Seed = seed }).LogLikelihood);
         Assert.InRange(Math.Sqrt(MonteCarlo.Variance(runs)) / target, 0.75, 1.25);
         Assert.False(advice.IsLowerBound);
         Assert.True(advice.ExpectedRunTime > TimeSpan.Zero);

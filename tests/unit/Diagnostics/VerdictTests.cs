@@ -6,14 +6,16 @@ public sealed class VerdictTests
     public void TheSharpNileIsAlwaysFlaggedAndItsCureWorks()
     {
         var options = new FilterOptions { Parameters = Known.SharpNile };
-        FilterResult[] runs = [.. Enumerable.Range(1, 30).Select(seed => ParticleFilter.Run(Known.LocalLevel, Known.Nile, options with { Seed = seed }))];
+        FilterResult[] runs = [.. Enumerable.Range(1, 30)
+            .Select(seed => ParticleFilter.Run(Known.LocalLevel, Known.Nile, options with { Seed = seed }))];
         Assert.All(runs, run =>
         {
             Assert.Equal(run.MinimumEss, run.Steps[run.Verdict.WorstSteps[0]].Ess);
             Assert.Contains($"Worst: step {run.Verdict.WorstSteps[0]} (flow = ", Assert.Single(run.Warnings));
             Assert.DoesNotContain("check it", run.Warnings[0]);
         });
-        FilterResult cured = ParticleFilter.Run(Known.LocalLevel, Known.Nile, options with { Particles = (int)runs[0].Verdict.SuggestedParticles!, Seed = 1 });
+        FilterResult cured =
+            ParticleFilter.Run(Known.LocalLevel, Known.Nile, options with { Particles = (int)runs[0].Verdict.SuggestedParticles!, Seed = 1 });
         Assert.Empty(cured.Warnings);
         Assert.Equal(Known.SharpNileLogLikelihood, cured.LogLikelihood, 4 * cured.StandardError!.Value);
     }

@@ -14,7 +14,8 @@ public class BlockFilterTests
     [Fact]
     public void TracksLorenzWhereTheBootstrapCollapses()
     {
-        FilterResult block = ParticleFilter.Run(Lorenz, Truth, new() { Method = FilterMethod.Block, Seed = 1 }), bootstrap = ParticleFilter.Run(Lorenz, Truth, new() { Seed = 1 });
+        FilterResult block = ParticleFilter.Run(Lorenz, Truth, new() { Method = FilterMethod.Block, Seed = 1 });
+        FilterResult bootstrap = ParticleFilter.Run(Lorenz, Truth, new() { Seed = 1 });
         Assert.InRange(Error(block), 0, 0.45);
         Assert.True(block.Verdict.IsHealthy, block.Verdict.ToString());
         Assert.Null(block.StandardError);
@@ -22,7 +23,8 @@ public class BlockFilterTests
         Assert.True(Error(bootstrap) > 2 * Error(block));
         Assert.Contains("-Method Block", bootstrap.Verdict.ToString());
 
-        static double Error(FilterResult run) => Math.Sqrt(run.GetEstimates().Average(row => Math.Pow(row.Mean - Truth.GetColumn(row.Variable)[row.Step], 2)));
+        static double Error(FilterResult run) =>
+            Math.Sqrt(run.GetEstimates().Average(row => Math.Pow(row.Mean - Truth.GetColumn(row.Variable)[row.Step], 2)));
     }
 
     [Theory]
@@ -57,7 +59,8 @@ public class BlockFilterTests
     {
         var options = new FilterOptions { Method = FilterMethod.Block, Moves = moves, Particles = 2100, Seed = 2 };
         string pieces = ParticleFilter.Run(Lorenz, Rows(..3), options).Update(Rows(3..8)).Fingerprint;
-        Assert.All([1, 2, 5], threads => Assert.Equal(pieces, ParticleFilter.Run(Lorenz, Rows(..8), options with { ThreadCount = threads }).Fingerprint));
+        Assert.All([1, 2, 5], threads =>
+            Assert.Equal(pieces, ParticleFilter.Run(Lorenz, Rows(..8), options with { ThreadCount = threads }).Fingerprint));
 
         static SmcData Rows(Range range) => SmcData.FromColumns([.. Lorenz.Observations.Select(name => (name, Truth.GetColumn(name)[range]))]);
     }
@@ -65,7 +68,9 @@ public class BlockFilterTests
     [Fact]
     public void TheStepsAndTheVerdictShowTheWorstGroup()
     {
-        FilterResult run = ParticleFilter.Run(Twins, SmcData.FromColumns(("y1", [1000, 1000, 1000]), ("y2", [1000, 5000, double.NaN])), new() { Method = FilterMethod.Block, Seed = 1 });
+        FilterResult run = ParticleFilter.Run(
+            Twins, SmcData.FromColumns(("y1", [1000, 1000, 1000]), ("y2", [1000, 5000, double.NaN])),
+            new() { Method = FilterMethod.Block, Seed = 1 });
         Assert.InRange(run.Steps[1].Ess, 1, 5);
         Assert.Equal([1], run.Verdict.WorstSteps);
         // The other group's estimate is unharmed: its exact sd is 87.75.
@@ -79,7 +84,8 @@ public class BlockFilterTests
             initial { for i in 1..2 { x[i] ~ normal(2, 1) } }
             observe { for i in 1..2 { y[i] ~ uniform(sqrt(x[i]) - 3, 5) } }
             """);
-        FilterResult run = ParticleFilter.Run(model, SmcData.FromColumns(("y1", [1, 1]), ("y2", [1, 9])), new() { Method = FilterMethod.Block, Seed = 1 });
+        FilterResult run = ParticleFilter.Run(
+            model, SmcData.FromColumns(("y1", [1, 1]), ("y2", [1, 9])), new() { Method = FilterMethod.Block, Seed = 1 });
         Assert.Contains("line 2", run.Warnings[0]);
         Assert.Contains("Every weight is 0 at step 1", run.Warnings[1]);
         Assert.True(double.IsFinite(run.GetEstimates()[0].Mean));
@@ -97,7 +103,8 @@ public class BlockFilterTests
         Assert.Equal(["x[1] x[2] v[1] v[2]", "x[3] x[4] v[3] v[4]"], Names(4));
 
         string[] Names(int? size) =>
-            [.. new StateGroups(model.Structure!, size, RunControl.None).Groups.Select(group => string.Join(' ', group.Select(i => model.Variables[i])))];
+            [.. new StateGroups(model.Structure!, size, RunControl.None).Groups.Select(group =>
+                string.Join(' ', group.Select(i => model.Variables[i])))];
     }
 
     [Fact]
@@ -108,7 +115,8 @@ public class BlockFilterTests
             step { for i in 1..3 { let flow ~ binomial(n[i], 0.2); n[i] = n[i] - flow; n[i + 1] = n[i + 1] + flow } }
             observe { for i in 1..4 { y[i] ~ poisson(n[i] + 1) } }
             """);
-        FilterResult run = ParticleFilter.Run(model, Simulation.Run(model, null, new() { Steps = 5, Seed = 1 }), new() { Method = FilterMethod.Block, Seed = 1 });
+        FilterResult run = ParticleFilter.Run(
+            model, Simulation.Run(model, null, new() { Steps = 5, Seed = 1 }), new() { Method = FilterMethod.Block, Seed = 1 });
         Assert.Equal(0, run.GetEstimates(new() { Steps = [5], Expressions = ["abs(n[1] + n[2] + n[3] + n[4] - 200)"] })[0].Mean);
     }
 

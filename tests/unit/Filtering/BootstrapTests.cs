@@ -62,7 +62,8 @@ public class BootstrapTests
     public void EachKindOfEstimateIsAtItsOwnStep()
     {
         FilterResult run = ParticleFilter.Run(DrivenWalk.Model, DrivenWalk.Data, new() { Particles = 40_000, Seed = 2, TimeColumn = "when" });
-        IReadOnlyList<Estimate> filtered = run.GetEstimates(new() { Quantiles = [0.9] }), smoothed = run.GetEstimates(new() { Kind = EstimateKind.Smoothed });
+        IReadOnlyList<Estimate> filtered = run.GetEstimates(new() { Quantiles = [0.9] });
+        IReadOnlyList<Estimate> smoothed = run.GetEstimates(new() { Kind = EstimateKind.Smoothed });
         IReadOnlyList<Estimate> predicted = run.GetEstimates(new() { Kind = EstimateKind.Predicted }), kept = run.GetEstimates();
         for (int step = 0; step < kept.Count; step++)
         {
@@ -102,7 +103,8 @@ public class BootstrapTests
     {
         Assert.True(Resamplings(EssKind.Entropy) < Resamplings(EssKind.Quadratic));
 
-        static int Resamplings(EssKind kind) => ParticleFilter.Run(Known.LocalLevel, Known.Nile, new() { Seed = 1, EssKind = kind }).Steps.Count(step => step.Resampled);
+        static int Resamplings(EssKind kind) =>
+            ParticleFilter.Run(Known.LocalLevel, Known.Nile, new() { Seed = 1, EssKind = kind }).Steps.Count(step => step.Resampled);
     }
 
     [Fact]
@@ -115,7 +117,8 @@ public class BootstrapTests
         static long Allocated(int steps, int particles)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
-            ParticleFilter.Run(Known.Volatility, Known.Gdp, new() { Steps = steps, Particles = particles, Seed = 1, ThreadCount = 1, EssThreshold = 1 });
+            ParticleFilter.Run(
+                Known.Volatility, Known.Gdp, new() { Steps = steps, Particles = particles, Seed = 1, ThreadCount = 1, EssThreshold = 1 });
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
     }

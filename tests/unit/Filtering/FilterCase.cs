@@ -15,7 +15,8 @@ internal sealed record FilterCase(SmcModel Model, SmcData Data, FilterOptions Op
     public static FilterCase Volatility => new(Known.Volatility, Known.Gdp, new(), Known.GdpLogLikelihood, [(Known.Gdp.RowCount - 1, 0.0880)]);
 
     public static FilterCase Driven(string more = "") => new(
-        SmcModel.Parse(DrivenWalk.Source + "\n" + more), DrivenWalk.Data, new() { TimeColumn = "when" }, DrivenWalk.Exact.LogLikelihood, [.. DrivenWalk.Exact.Filtered.Index()]);
+        SmcModel.Parse(DrivenWalk.Source + "\n" + more), DrivenWalk.Data, new() { TimeColumn = "when" }, DrivenWalk.Exact.LogLikelihood,
+        [.. DrivenWalk.Exact.Filtered.Index()]);
 
     /// <summary>Two variables with a shared local noise, a draw that reads an earlier one, and mixed observations in partly missing rows.</summary>
     public static FilterCase Vector(int sensors = 3)
@@ -46,7 +47,8 @@ internal sealed record FilterCase(SmcModel Model, SmcData Data, FilterOptions Op
             }
             means.Add((step, p));
         }
-        return new(model, SmcData.FromColumns([.. names.Select((name, i) => (name, rows.Select(row => row[i]).ToArray()))]), new(), logLikelihood, [.. means]);
+        var data = SmcData.FromColumns([.. names.Select((name, i) => (name, rows.Select(row => row[i]).ToArray()))]);
+        return new(model, data, new(), logLikelihood, [.. means]);
 
         double Covariance(double a, double b, double c, double d) => a * c * pp + (a * d + b * c) * pq + b * d * qq;
     }
@@ -76,13 +78,15 @@ internal sealed record FilterCase(SmcModel Model, SmcData Data, FilterOptions Op
         }
     }
 
-    public static double Normal(double x, double mean, double sd) => Math.Exp(-0.5 * (x - mean) * (x - mean) / (sd * sd)) / (sd * Math.Sqrt(2 * Math.PI));
+    public static double Normal(double x, double mean, double sd) =>
+        Math.Exp(-0.5 * (x - mean) * (x - mean) / (sd * sd)) / (sd * Math.Sqrt(2 * Math.PI));
 
     /// <summary>The log-likelihoods of many seeds, from one compiled plan.</summary>
     public static double[] LogLikelihoods(SmcModel model, SmcData data, FilterOptions options, int seeds, params LoopObserver[] observers)
     {
         Problem problem = ProblemBinder.Bind(model, data, options);
-        var loop = new ParticleLoop(problem, (options with { Seed = 0 }).Plan(problem, RunControl.None), options.Particles, options.Rule, WorkerTeam.Serial);
+        var loop = new ParticleLoop(
+            problem, (options with { Seed = 0 }).Plan(problem, RunControl.None), options.Particles, options.Rule, WorkerTeam.Serial);
         return MonteCarlo.Repeat(seeds, seed =>
         {
             loop.Start(problem, StochasticOptions.KeyOf(seed, 0), observers);
@@ -98,7 +102,8 @@ internal sealed record FilterCase(SmcModel Model, SmcData Data, FilterOptions Op
         MonteCarlo.Variance(LogLikelihoods(Model, Data, Options with { Method = method, Particles = particles }, 60));
 
     /// <summary>The likelihood is unbiased, and so is each filtered mean when it is weighed by the likelihood so far.</summary>
-    public void AssertAgrees(FilterMethod method, double threshold = 0.5, int moves = 0, int particles = 64, int seeds = 600, double largestError = 0.04)
+    public void AssertAgrees(
+        FilterMethod method, double threshold = 0.5, int moves = 0, int particles = 64, int seeds = 600, double largestError = 0.04)
     {
         var sums = new MeanSums();
         FilterOptions options = Options with { Method = method, EssThreshold = threshold, Moves = moves, Particles = particles };

@@ -8,7 +8,8 @@ public class FilterFaultTests
     [InlineData("initial { x ~ normal(0, 1) }\n\n\nobserve { y ~ normal(0, x) }", 0, "line 4 of the model: normal's sd must not be negative")]
     public void ANaNCostsOnlyItsOwnParticleAndIsReported(string source, int step, string cause)
     {
-        FilterResult run = ParticleFilter.Run(SmcModel.Parse(source), SmcData.FromValues([0.5, 0.5]), new() { Seed = 1, Particles = 2000, ThreadCount = 2 });
+        FilterResult run = ParticleFilter.Run(
+            SmcModel.Parse(source), SmcData.FromValues([0.5, 0.5]), new() { Seed = 1, Particles = 2000, ThreadCount = 2 });
         Assert.InRange(run.Record.Final.Casualties!.Count, 900, 1100);
         Assert.Contains($"step {step}", run.Warnings[0]);
         Assert.Contains(cause, run.Warnings[0]);
@@ -42,7 +43,8 @@ public class FilterFaultTests
 
     [Fact]
     public void AColumnWithNoValuesIsWarnedOf() => Assert.Contains(
-        "'flow' has no values", Assert.Single(ParticleFilter.Run(Known.LocalLevel, SmcData.FromValues([double.NaN, double.NaN]), new() { Seed = 1 }).Warnings));
+        "'flow' has no values",
+        Assert.Single(ParticleFilter.Run(Known.LocalLevel, SmcData.FromValues([double.NaN, double.NaN]), new() { Seed = 1 }).Warnings));
 
     [Fact]
     public void BadSettingsNameTheirCause()
@@ -62,7 +64,9 @@ public class FilterFaultTests
     {
         Assert.Contains("no column 'y'", Assert.Throws<SmcException>(() => ParticleFilter.Run(Known.Volatility, Known.Nile)).Message);
         SmcModel driven = SmcModel.Parse("input u; initial { x = 0 }; step { x = u }");
-        Assert.Contains("'u', but it is missing at row 2", Assert.Throws<SmcException>(() => ParticleFilter.Run(driven, SmcData.FromValues([1, double.NaN]))).Message);
+        Assert.Contains(
+            "'u', but it is missing at row 2",
+            Assert.Throws<SmcException>(() => ParticleFilter.Run(driven, SmcData.FromValues([1, double.NaN]))).Message);
     }
 
     [Fact]
@@ -79,7 +83,8 @@ public class FilterFaultTests
     {
         using var stop = new CancellationTokenSource();
         var progress = new Stopper(stop);
-        Assert.ThrowsAny<OperationCanceledException>(() => ParticleFilter.Run(Known.LocalLevel, Known.Nile, new() { ThreadCount = 2 }, progress, stop.Token));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            ParticleFilter.Run(Known.LocalLevel, Known.Nile, new() { ThreadCount = 2 }, progress, stop.Token));
         Assert.Equal(new("Bootstrap", 5, 100), progress.Last);
     }
 

@@ -16,7 +16,8 @@ public class FilterMethodTests
     {
         FilterCase driven = FilterCase.Driven(method == Guided ? Proposal : "");
         driven.AssertAgrees(method, 0, particles: 512, seeds: 200);
-        foreach ((double threshold, int moves) in new[] { (0.5, 0), (1, 0), (0.5, 2), (1, 2) }) driven.AssertAgrees(method, threshold, moves, 32, 1500);
+        foreach ((double threshold, int moves) in new[] { (0.5, 0), (1, 0), (0.5, 2), (1, 2) })
+            driven.AssertAgrees(method, threshold, moves, 32, 1500);
     }
 
     [Theory]
@@ -91,7 +92,8 @@ public class FilterMethodTests
             loop.Start(next, options.Key);
             loop.Finish(RunControl.None, "");
         }
-        Assert.Equal(ParticleFilter.Run(Known.LocalLevel, Known.Nile, options with { Parameters = Known.SharpNile }).LogLikelihood, loop.LogLikelihood);
+        Assert.Equal(
+            ParticleFilter.Run(Known.LocalLevel, Known.Nile, options with { Parameters = Known.SharpNile }).LogLikelihood, loop.LogLikelihood);
     }
 
     [Theory]

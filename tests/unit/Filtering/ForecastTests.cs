@@ -5,8 +5,11 @@ public class ForecastTests
     [Fact]
     public void AKalmanForecastOfTheNileWidensAsTheModelSays()
     {
-        IReadOnlyList<Estimate> rows = Forecast.Run(KalmanFilter.Run(Known.LocalLevel, Known.Nile, new() { TimeColumn = "year" }), new() { Steps = 3 });
-        Assert.Equal([(1971, "level"), (1971, "flow"), (1972, "level"), (1972, "flow"), (1973, "level"), (1973, "flow")], rows.Select(row => (row.Time, row.Variable)));
+        IReadOnlyList<Estimate> rows =
+            Forecast.Run(KalmanFilter.Run(Known.LocalLevel, Known.Nile, new() { TimeColumn = "year" }), new() { Steps = 3 });
+        Assert.Equal(
+            [(1971, "level"), (1971, "flow"), (1972, "level"), (1972, "flow"), (1973, "level"), (1973, "flow")],
+            rows.Select(row => (row.Time, row.Variable)));
         double sd = Math.Sqrt(63.5007 * 63.5007 + 3 * 38.33 * 38.33 + 122.88 * 122.88);
         Assert.Equal(798.3693, rows[^1].Mean, 4);
         Assert.Equal(798.3693 + 1.6448536 * sd, rows[^1].GetQuantile(0.95), 1e-4);
@@ -18,12 +21,14 @@ public class ForecastTests
     public void ParticlesAgreeWithTheKalmanForecastGivenComingInputs(double? stepSize)
     {
         var query = new ForecastQuery { Future = SmcData.FromColumns(("when", [8, 10.5]), ("u", [-3, 2])) };
-        IReadOnlyList<Estimate> exact = Forecast.Run(KalmanFilter.Run(DrivenWalk.Model, DrivenWalk.Data, new() { TimeColumn = "when", StepSize = stepSize }), query);
+        IReadOnlyList<Estimate> exact =
+            Forecast.Run(KalmanFilter.Run(DrivenWalk.Model, DrivenWalk.Data, new() { TimeColumn = "when", StepSize = stepSize }), query);
         Assert.Equal([8, 8, 8, 10.5, 10.5, 10.5], exact.Select(row => row.Time));
         if (stepSize is null) Assert.Equal(0.82 * DrivenWalk.Exact.Filtered[^1] - 3 * 0.75 + 0.8, exact[1].Mean, 12);
 
         IReadOnlyList<Estimate>[] runs = [.. Enumerable.Range(1, 30).Select(seed => Forecast.Run(
-            ParticleFilter.Run(DrivenWalk.Model, DrivenWalk.Data, new() { TimeColumn = "when", StepSize = stepSize, Seed = seed, Particles = 4000 }), query))];
+            ParticleFilter.Run(DrivenWalk.Model, DrivenWalk.Data, new() { TimeColumn = "when", StepSize = stepSize, Seed = seed, Particles = 4000 }),
+            query))];
         foreach ((int row, Estimate truth) in exact.Index())
         {
             MonteCarlo.AssertMean(truth.Mean, [.. runs.Select(run => run[row].Mean)], 0.02 * truth.StdDev);
@@ -43,7 +48,8 @@ public class ForecastTests
         Assert.Equal(Days(coming), Forecast.Run(run, new() { Steps = 2, Variables = ["flow"] }).Select(row => row.Time));
 
         static double[] Days(string dates) =>
-            [.. dates.Split(' ').Select(date => (DateTime.Parse(date, System.Globalization.CultureInfo.InvariantCulture) - DateTime.UnixEpoch).TotalDays)];
+            [.. dates.Split(' ').Select(date =>
+                (DateTime.Parse(date, System.Globalization.CultureInfo.InvariantCulture) - DateTime.UnixEpoch).TotalDays)];
     }
 
     [Fact]

@@ -92,8 +92,10 @@ internal sealed class JointGaussian
         (int Index, double Value)[] present = [.. Enumerable.Range(0, lastRow + 1)
             .SelectMany(row => cells.Select((column, i) => (Index: row * (Width + Seen) + Width + i, Value: column[row])))
             .Where(cell => !double.IsNaN(cell.Value))];
-        return ([.. present.Select(cell => cell.Index)], Vector<double>.Build.DenseOfEnumerable(present.Select(cell => cell.Value - mean[cell.Index])));
+        Vector<double> residuals = Vector<double>.Build.DenseOfEnumerable(present.Select(cell => cell.Value - mean[cell.Index]));
+        return ([.. present.Select(cell => cell.Index)], residuals);
     }
 
-    private Matrix<double> Part(int[] rows, int[] columns) => Matrix<double>.Build.Dense(rows.Length, columns.Length, (i, j) => covariance[rows[i], columns[j]]);
+    private Matrix<double> Part(int[] rows, int[] columns) =>
+        Matrix<double>.Build.Dense(rows.Length, columns.Length, (i, j) => covariance[rows[i], columns[j]]);
 }

@@ -27,7 +27,8 @@ public class KalmanFilterTests
         Assert.Equal(Known.NileLogLikelihood, Nile.LogLikelihood, 6);
         Assert.Equal(Nile.LogLikelihood, Nile.Steps.Sum(step => step.LogLikelihoodIncrement));
         Assert.Equal(Known.NileWithGapsLogLikelihood, KalmanFilter.Run(Known.LocalLevel, Known.NileWithGaps).LogLikelihood, 6);
-        Assert.Equal(Known.SharpNileLogLikelihood, KalmanFilter.Run(Known.LocalLevel, Known.Nile, new() { Parameters = Known.SharpNile }).LogLikelihood, 6);
+        Assert.Equal(
+            Known.SharpNileLogLikelihood, KalmanFilter.Run(Known.LocalLevel, Known.Nile, new() { Parameters = Known.SharpNile }).LogLikelihood, 6);
     }
 
     [Fact]
@@ -51,7 +52,11 @@ public class KalmanFilterTests
             foreach (EstimateKind kind in Enum.GetValues<EstimateKind>())
             {
                 foreach (IGrouping<int, Estimate> rows in run.GetEstimates(new() { Kind = kind }).GroupBy(row => row.Step))
-                    AssertMatches(joint, rows, kind switch { EstimateKind.Predicted => rows.Key - 1, EstimateKind.Filtered => rows.Key, _ => JointGaussian.Rows - 1 });
+                {
+                    AssertMatches(
+                        joint, rows,
+                        kind switch { EstimateKind.Predicted => rows.Key - 1, EstimateKind.Filtered => rows.Key, _ => JointGaussian.Rows - 1 });
+                }
             }
             foreach (IGrouping<int, Estimate> rows in Forecast.Run(run, new() { Steps = JointGaussian.Ahead }).GroupBy(row => row.Step))
                 AssertMatches(joint, rows, JointGaussian.Rows - 1);
@@ -67,8 +72,10 @@ public class KalmanFilterTests
     public void ADiffusePriorGivesTheLeastSquaresLine(double sd)
     {
         SmcModel line = SmcModel.Parse(
-            "param s = 1; initial { a ~ normal(0, s); b ~ normal(0, s) }; step { a = a + b }; observe { flow ~ normal(a, 2) }", new Dictionary<string, double> { ["s"] = sd });
-        (double intercept, double slope) = MathNet.Numerics.Fit.Line([.. Enumerable.Range(0, 100).Select(t => (double)t)], [.. Known.Nile.GetColumn("flow")]);
+            "param s = 1; initial { a ~ normal(0, s); b ~ normal(0, s) }; step { a = a + b }; observe { flow ~ normal(a, 2) }",
+            new Dictionary<string, double> { ["s"] = sd });
+        (double intercept, double slope) =
+            MathNet.Numerics.Fit.Line([.. Enumerable.Range(0, 100).Select(t => (double)t)], [.. Known.Nile.GetColumn("flow")]);
         IReadOnlyList<Estimate> first = KalmanFilter.Run(line, Known.Nile).GetEstimates(new() { Kind = EstimateKind.Smoothed, Steps = [0] });
         Assert.Equal([intercept, slope], first.Select(row => row.Mean), Within(1e-7));
         Assert.Equal(2 / Math.Sqrt(100 * 9999 / 12.0), first[1].StdDev, 1e-10);
@@ -105,7 +112,8 @@ public class KalmanFilterTests
     [Fact]
     public void SubStepsOfABrownianMotionChangeNothing()
     {
-        SmcModel model = SmcModel.Parse("initial { x ~ normal(1000, 500) }; step { x ~ normal(x, 38.33 * sqrt(dt)) }; observe { flow ~ normal(x, 122.88) }");
+        SmcModel model = SmcModel.Parse(
+            "initial { x ~ normal(1000, 500) }; step { x ~ normal(x, 38.33 * sqrt(dt)) }; observe { flow ~ normal(x, 122.88) }");
         KalmanResult run = KalmanFilter.Run(model, Known.Nile, new() { StepSize = 0.25 });
         Assert.Equal(Known.NileLogLikelihood, run.LogLikelihood, 6);
         Assert.Equal(950.9293, Means(run, EstimateKind.Smoothed)[4 * 28], 4);
@@ -123,7 +131,8 @@ public class KalmanFilterTests
     [Fact]
     public void ExpressionsAreExactWhenLinearAndSampledOtherwise()
     {
-        IReadOnlyList<Estimate> rows = Nile.GetEstimates(new() { Steps = [99], Variables = ["level"], Expressions = ["exp(level / 100)", "t - 2 * level"] });
+        IReadOnlyList<Estimate> rows =
+            Nile.GetEstimates(new() { Steps = [99], Variables = ["level"], Expressions = ["exp(level / 100)", "t - 2 * level"] });
         (double mean, double sd) = (rows[0].Mean, rows[0].StdDev);
         Assert.Equal(Math.Exp(mean / 100 + sd * sd / 2e4), rows[1].Mean, rows[1].StandardError!.Value);
         Assert.Equal([99 - 2 * mean, 2 * sd, 0], [rows[2].Mean, rows[2].StdDev, rows[2].StandardError!.Value], Within(1e-10));
@@ -164,7 +173,8 @@ public class KalmanFilterTests
         Assert.Throws<OperationCanceledException>(() => KalmanFilter.Run(Known.LocalLevel, Known.Nile, cancellation: new(canceled: true)));
 
         static void AssertRefused(string reason, SmcModel model, KalmanOptions options) =>
-            Assert.Contains(reason, Assert.Throws<SmcException>(() => KalmanFilter.Run(model, Known.Nile, options)).Message, StringComparison.Ordinal);
+            Assert.Contains(
+                reason, Assert.Throws<SmcException>(() => KalmanFilter.Run(model, Known.Nile, options)).Message, StringComparison.Ordinal);
     }
 
     private static void AssertMatches(JointGaussian joint, IGrouping<int, Estimate> rows, int lastRow)

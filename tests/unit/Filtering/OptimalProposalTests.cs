@@ -24,7 +24,8 @@ public class OptimalProposalTests
     {
         double[] flow = Known.Nile.GetColumn("flow");
         double exact = flow.Select((y, t) => Math.Log(t == 0 ? Normal(y, 1000, 500) : Normal(y, flow[t - 1], 150))).Sum();
-        var noiseless = new FilterCase(Known.LocalLevel, Known.Nile, new() { Parameters = new Dictionary<string, double> { ["sdLevel"] = 150, ["sdNoise"] = 0 } }, exact, []);
+        var noiseless = new FilterCase(
+            Known.LocalLevel, Known.Nile, new() { Parameters = new Dictionary<string, double> { ["sdLevel"] = 150, ["sdNoise"] = 0 } }, exact, []);
         Assert.Equal(exact, noiseless.Run(Optimal, 8).LogLikelihood, 1e-8);
     }
 
@@ -85,7 +86,8 @@ public class OptimalProposalTests
 
     [Fact]
     public void FollowsAFactor() =>
-        OnGrid(Walk + "input y; observe { factor -(x - y)^4 }", [0.5, -1, Gap, 2], Step, (x, y) => Math.Exp(-Math.Pow(x - y, 4))).AssertAgrees(Optimal);
+        OnGrid(Walk + "input y; observe { factor -(x - y)^4 }", [0.5, -1, Gap, 2], Step, (x, y) => Math.Exp(-Math.Pow(x - y, 4)))
+            .AssertAgrees(Optimal);
 
     [Fact]
     public void FindsACountFarFromAVaguePrior()
@@ -158,6 +160,7 @@ public class OptimalProposalTests
             step { common ~ normal(0, 1); for i in 1..d { x[i] ~ normal(sin(x[i]), 1) } }
             observe { let total = 0; for i in 1..d { total = total + x[i] }; for i in 1..d { y[i] ~ normal({{mean}}, 0.5) } }
             """);
-        return ParticleFilter.Run(model, Simulation.Run(model, null, new() { Steps = 1, Seed = 1 }), new() { Method = Optimal, Particles = 16, Seed = 1 });
+        return ParticleFilter.Run(
+            model, Simulation.Run(model, null, new() { Steps = 1, Seed = 1 }), new() { Method = Optimal, Particles = 16, Seed = 1 });
     }
 }

@@ -52,7 +52,8 @@ public class ResampleMoveTests
             step { s ~ bernoulli(s ? 0.9 : 0.2); x ~ normal(s, 0.3) }
             observe { y ~ normal(x, 0.4) }
             """);
-        new FilterCase(model, SmcData.FromValues(seen), new(), logLikelihood, [.. means]).AssertAgrees(Bootstrap, 1, moves: 3, particles: 16, seeds: 3000);
+        var known = new FilterCase(model, SmcData.FromValues(seen), new(), logLikelihood, [.. means]);
+        known.AssertAgrees(Bootstrap, 1, moves: 3, particles: 16, seeds: 3000);
     }
 
     [Theory]
@@ -74,7 +75,9 @@ public class ResampleMoveTests
     {
         FilterOptions options = Driven().Options with { Method = method, Moves = 2, EssThreshold = 1, KeepHistory = true, Particles = 2000 };
         IReadOnlyList<Estimate>[] runs = [.. Enumerable.Range(1, 20).Select(seed =>
-            ParticleFilter.Run(DrivenWalk.Model, DrivenWalk.Data, options with { Seed = seed }).GetEstimates(new() { Kind = EstimateKind.Smoothed }))];
-        foreach ((int step, double mean) in DrivenWalk.Exact.Smoothed.Index()) MonteCarlo.AssertMean(mean, [.. runs.Select(run => run[step].Mean)], 0.02);
+            ParticleFilter.Run(DrivenWalk.Model, DrivenWalk.Data, options with { Seed = seed })
+                .GetEstimates(new() { Kind = EstimateKind.Smoothed }))];
+        foreach ((int step, double mean) in DrivenWalk.Exact.Smoothed.Index())
+            MonteCarlo.AssertMean(mean, [.. runs.Select(run => run[step].Mean)], 0.02);
     }
 }

@@ -6,7 +6,8 @@ public class SimulationTests
 
     [Fact]
     public void EveryExampleModelIsBuiltIn() => Assert.Equal(
-        Directory.GetFiles(Repository.File("examples/models")).Select(Path.GetFileNameWithoutExtension).Order(StringComparer.Ordinal), SmcModel.BuiltInNames);
+        Directory.GetFiles(Repository.File("examples/models")).Select(Path.GetFileNameWithoutExtension).Order(StringComparer.Ordinal),
+        SmcModel.BuiltInNames);
 
     [Theory]
     [MemberData(nameof(BuiltIns))]
@@ -28,7 +29,8 @@ public class SimulationTests
             step { total = total + u * dt; steps = t; total = total + 0 * prev(total) }
             observe { y ~ normal(total - prev(total) + time, 0) }
             """);
-        SmcData rows = Simulation.Run(model, SmcData.FromColumns(("at", [10, 12, 13]), ("u", [1, 3, -2])), new() { TimeColumn = "at", StepSize = 0.5 });
+        SmcData rows = Simulation.Run(
+            model, SmcData.FromColumns(("at", [10, 12, 13]), ("u", [1, 3, -2])), new() { TimeColumn = "at", StepSize = 0.5 });
         Assert.Equal([1, 7, 5], rows.GetColumn("total"));
         Assert.Equal([0, 4, 6], rows.GetColumn("steps"));
         Assert.Equal([10, 13.5, 12], rows.GetColumn("y"));
@@ -39,7 +41,8 @@ public class SimulationTests
     {
         double[] x = Simulation.Run(Known.Volatility, null, new() { Steps = 60_000, Seed = 2 }).GetColumn("x");
         MonteCarlo.AssertMean(-0.5, [.. x.Skip(1).Chunk(1000).Select(batch => batch.Average())], 0.03);
-        MonteCarlo.AssertMean(0.0625 / (1 - 0.9025), [.. x.Skip(1).Chunk(1000).Select(batch => batch.Average(value => (value + 0.5) * (value + 0.5)))], 0.03);
+        MonteCarlo.AssertMean(
+            0.0625 / (1 - 0.9025), [.. x.Skip(1).Chunk(1000).Select(batch => batch.Average(value => (value + 0.5) * (value + 0.5)))], 0.03);
     }
 
     [Fact]
@@ -48,5 +51,6 @@ public class SimulationTests
 
     [Fact]
     public void AnObservationKeepsItsNameBesideAStateOfAnotherCase() => Assert.Equal(
-        ["Step", "Time", "y_", "Y"], Simulation.Run(SmcModel.Parse("initial { y = 0 }; observe { Y ~ normal(y, 1) }"), null, new() { Steps = 1 }).ColumnNames);
+        ["Step", "Time", "y_", "Y"],
+        Simulation.Run(SmcModel.Parse("initial { y = 0 }; observe { Y ~ normal(y, 1) }"), null, new() { Steps = 1 }).ColumnNames);
 }

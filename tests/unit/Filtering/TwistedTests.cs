@@ -12,8 +12,12 @@ public class TwistedTests
         FilterOptions options = Twisted with { Seed = seed };
         Assert.Equal(Known.NileLogLikelihood, ParticleFilter.Run(Known.LocalLevel, Known.Nile, options).LogLikelihood, 1e-6);
         Assert.Equal(Known.NileWithGapsLogLikelihood, ParticleFilter.Run(Known.LocalLevel, Known.NileWithGaps, options).LogLikelihood, 1e-6);
-        Assert.Equal(Known.SharpNileLogLikelihood, ParticleFilter.Run(Known.LocalLevel, Known.Nile, options with { Parameters = Known.SharpNile }).LogLikelihood, 1e-6);
-        Assert.Equal(DrivenWalk.Exact.LogLikelihood, ParticleFilter.Run(DrivenWalk.Model, DrivenWalk.Data, options with { TimeColumn = "when" }).LogLikelihood, 1e-9);
+        Assert.Equal(
+            Known.SharpNileLogLikelihood,
+            ParticleFilter.Run(Known.LocalLevel, Known.Nile, options with { Parameters = Known.SharpNile }).LogLikelihood, 1e-6);
+        Assert.Equal(
+            DrivenWalk.Exact.LogLikelihood, ParticleFilter.Run(DrivenWalk.Model, DrivenWalk.Data, options with { TimeColumn = "when" }).LogLikelihood,
+            1e-9);
     }
 
     [Fact]
@@ -32,7 +36,8 @@ public class TwistedTests
     public void VolatilityHasUnderAHundredthOfTheBootstrapsVariance()
     {
         double[] twisted = MonteCarlo.Repeat(8, seed => ParticleFilter.Run(Known.Volatility, Known.Gdp, Twisted with { Seed = seed }).LogLikelihood);
-        double[] plain = MonteCarlo.Repeat(30, seed => ParticleFilter.Run(Known.Volatility, Known.Gdp, new() { Particles = 200, Seed = seed }).LogLikelihood);
+        double[] plain = MonteCarlo.Repeat(30, seed =>
+            ParticleFilter.Run(Known.Volatility, Known.Gdp, new() { Particles = 200, Seed = seed }).LogLikelihood);
         MonteCarlo.AssertMean(Known.GdpLogLikelihood, twisted, 0.01, slack: 1e-4);
         Assert.InRange(MonteCarlo.Variance(twisted), 0, MonteCarlo.Variance(plain) / 100);
     }
@@ -40,7 +45,8 @@ public class TwistedTests
     [Fact]
     public void FilteredMeansAreRightOnTheSharpAndTheUsualNile()
     {
-        IReadOnlyList<Estimate> levels = ParticleFilter.Run(Known.LocalLevel, Known.Nile, Twisted with { Seed = 1, Particles = 20_000 }).GetEstimates();
+        IReadOnlyList<Estimate> levels =
+            ParticleFilter.Run(Known.LocalLevel, Known.Nile, Twisted with { Seed = 1, Particles = 20_000 }).GetEstimates();
         BootstrapTests.AssertNear(798.3693, levels[99].Mean, levels[99].StandardError, 1);
         BootstrapTests.AssertNear(1037.2207, levels[28].Mean, levels[28].StandardError, 15);
     }

@@ -89,7 +89,9 @@ public class UpdateTests
         int[] ends = [.. cuts, data.RowCount];
         FilterResult whole = ParticleFilter.Run(model, data, options), pieces = ParticleFilter.Run(model, Rows(data, 0, ends[0]), options);
         for (int piece = 1; piece < ends.Length; piece++) pieces = pieces.Update(Rows(data, ends[piece - 1], ends[piece]));
-        Assert.Equal((whole.Fingerprint, whole.StandardError, whole.Verdict.ToString()), (pieces.Fingerprint, pieces.StandardError, pieces.Verdict.ToString()));
+        Assert.Equal(
+            (whole.Fingerprint, whole.StandardError, whole.Verdict.ToString()),
+            (pieces.Fingerprint, pieces.StandardError, pieces.Verdict.ToString()));
         Assert.Equal(whole.GetEstimates().Select(row => row.StandardError), pieces.GetEstimates().Select(row => row.StandardError));
         Assert.Equal(whole.GetPaths(5).GetColumn(model.Variables[0]), pieces.GetPaths(5).GetColumn(model.Variables[0]));
     }

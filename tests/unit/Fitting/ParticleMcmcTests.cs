@@ -110,7 +110,9 @@ public class ParticleMcmcTests
 
     [Theory]
     [InlineData("param s = 1; initial { x ~ normal(0, s) } observe { y ~ normal(x, 1) }", "-Fixed s")]
-    [InlineData("param w = 1 ~ gamma(1, 1); initial { x ~ uniform(0, w) } observe { y ~ uniform(0, x) }", "(w = 1) has zero likelihood: the model cannot give the data at step 0")]
+    [InlineData(
+        "param w = 1 ~ gamma(1, 1); initial { x ~ uniform(0, w) } observe { y ~ uniform(0, x) }",
+        "(w = 1) has zero likelihood: the model cannot give the data at step 0")]
     [InlineData("param s = -1 ~ normal(0, 1)\ninitial { x ~ normal(0, s) } observe { y ~ normal(x, 1) }", "line 2")]
     [InlineData("param s = 3 ~ uniform(0, 2); initial { x ~ normal(0, s) } observe { y ~ normal(x, 1) }", "outside its range")]
     [InlineData("param k = 1 ~ categorical(0, 1); initial { x ~ normal(0, k) } observe { y ~ normal(x, 1) }", "zero prior density")]

@@ -49,7 +49,8 @@ public class MatrixModelTests
     [Fact]
     public void SimulatedNoiseHasItsCovariance()
     {
-        SmcModel model = SmcModel.FromMatrices(Walk with { ObservationMatrix = 0, ObservationCovariance = new double[,] { { 1, -1.2 }, { -1.2, 4 } } });
+        SmcModel model = SmcModel.FromMatrices(
+            Walk with { ObservationMatrix = 0, ObservationCovariance = new double[,] { { 1, -1.2 }, { -1.2, 4 } } });
         SmcData rows = Simulation.Run(model, null, new() { Steps = 20_000, Seed = 1 });
         MonteCarlo.AssertMean(-1.2, [.. rows.GetColumn("y1").Zip(rows.GetColumn("y2"), (a, b) => a * b)], 0.02);
     }

@@ -14,8 +14,11 @@ public class TimelineTests
     }
 
     [Fact]
-    public void RoundingAddsNoStep() =>
-        Assert.Equal(14 * 12, new Timeline([.. Enumerable.Range(1, 14).Select(day => day * 1.0)], new SimulationOptions { StartTime = 0, StepSize = 1 / 12.0 }).LastStep);
+    public void RoundingAddsNoStep()
+    {
+        double[] days = [.. Enumerable.Range(1, 14).Select(day => day * 1.0)];
+        Assert.Equal(14 * 12, new Timeline(days, new SimulationOptions { StartTime = 0, StepSize = 1 / 12.0 }).LastStep);
+    }
 
     [Theory]
     [InlineData(1, new[] { 0.0, 2 })]

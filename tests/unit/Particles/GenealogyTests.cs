@@ -11,7 +11,8 @@ public class GenealogyTests
             step { x ~ normal(x, 40); total = total + x }
             observe { flow ~ normal(x, 120) }
             """);
-        SmcData paths = ParticleFilter.Run(model, Known.Nile, new() { Seed = 1, Particles = 3000, Resampling = scheme, KeepHistory = true }).GetPaths(20);
+        var options = new FilterOptions { Seed = 1, Particles = 3000, Resampling = scheme, KeepHistory = true };
+        SmcData paths = ParticleFilter.Run(model, Known.Nile, options).GetPaths(20);
         (double[] x, double[] total) = (paths.GetColumn("x"), paths.GetColumn("total"));
         for (int row = 0; row < x.Length; row++) Assert.Equal(row % 100 == 0 ? x[row] : total[row - 1] + x[row], total[row]);
     }

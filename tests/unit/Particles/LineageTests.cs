@@ -17,7 +17,8 @@ public sealed class LineageTests
         ExactLevel[] exact = [.. ExactLevel.Filter(flow)];
         FilterResult[] runs = Runs(Known.LocalLevel, SmcData.FromValues(flow), new() { Resampling = scheme, EssThreshold = threshold });
         Assert.InRange(Coverage(runs.Select(run => (run.LogLikelihood - exact[^1].LogLikelihood, run.StandardError))), 0.9, 0.99);
-        Assert.InRange(Coverage(runs.SelectMany(run => run.GetEstimates()).Select(row => (row.Mean - exact[row.Step].Mean, row.StandardError))), 0.93, 0.97);
+        Assert.InRange(
+            Coverage(runs.SelectMany(run => run.GetEstimates()).Select(row => (row.Mean - exact[row.Step].Mean, row.StandardError))), 0.93, 0.97);
         Assert.All(runs, run => Assert.Empty(run.Warnings));
     }
 
@@ -36,8 +37,10 @@ public sealed class LineageTests
         var random = new RandomStream(1);
         double level = 1000;
         var data = SmcData.FromValues(MonteCarlo.Repeat(2000, _ => (level += 38.33 * random.NextNormal()) + 100 * random.NextNormal()));
-        FilterResult[] runs = [.. Enumerable.Range(1, 40).Select(seed => ParticleFilter.Run(Known.LocalLevel, data, new() { Seed = seed, EssThreshold = 1 }))];
-        Assert.InRange(runs.Average(run => run.StandardError!.Value) / Math.Sqrt(MonteCarlo.Variance([.. runs.Select(run => run.LogLikelihood)])), 0.7, 1.4);
+        FilterResult[] runs = [.. Enumerable.Range(1, 40)
+            .Select(seed => ParticleFilter.Run(Known.LocalLevel, data, new() { Seed = seed, EssThreshold = 1 }))];
+        Assert.InRange(
+            runs.Average(run => run.StandardError!.Value) / Math.Sqrt(MonteCarlo.Variance([.. runs.Select(run => run.LogLikelihood)])), 0.7, 1.4);
     }
 
     [Fact]

@@ -61,7 +61,8 @@ public class ResamplerTests
     {
         int count = random.Next(4) == 0 ? random.Next(1, 10) : random.Next(1, 1600);
         double dead = random.Next(3) * 0.4995, spread = Math.Pow(10, random.Next(-1, 4));
-        double[] log = [.. Enumerable.Range(0, count).Select(_ => random.NextDouble() < dead ? double.NegativeInfinity : spread * random.NextDouble())];
+        double[] log = [.. Enumerable.Range(0, count)
+            .Select(_ => random.NextDouble() < dead ? double.NegativeInfinity : spread * random.NextDouble())];
         log[random.Next(count)] = 0;
         return Weights.FromLog(log);
     }

@@ -85,7 +85,8 @@ public class SmcSamplerTests
     [Fact]
     public void MovesWithFewerParticlesThanParameters()
     {
-        const string Model = "param a ~ normal(0, 1); param b ~ normal(a, 1); param c ~ normal(b, 1); param d ~ normal(c, 1); observe { y ~ normal(d, 0.01) }";
+        const string Model = "param a ~ normal(0, 1); param b ~ normal(a, 1); param c ~ normal(b, 1); param d ~ normal(c, 1); "
+            + "observe { y ~ normal(d, 0.01) }";
         SamplerResult result = Run(Model, SmcData.FromValues([2]), new() { Particles = 3 });
         Assert.Equal(2, result.Parameters["d"], 0.05);
         Assert.False(result.Verdict.IsHealthy);

@@ -55,7 +55,8 @@ public class ParticleSmootherTests
         double[] grid = [.. Enumerable.Range(0, 400).Select(i => (i + 0.5) / 20)], counts = [.. Series.GetColumn("value")];
         double[][] forward = new double[counts.Length][];
         for (int t = 0; t < counts.Length; t++)
-            forward[t] = [.. grid.Select(x => Seen(t, x) * (t == 0 ? Gamma.PDF(3, 1, x) : grid.Zip(forward[t - 1], (from, mass) => mass * Moved(t, from, x)).Sum()))];
+            forward[t] = [.. grid.Select(x =>
+                Seen(t, x) * (t == 0 ? Gamma.PDF(3, 1, x) : grid.Zip(forward[t - 1], (from, mass) => mass * Moved(t, from, x)).Sum()))];
         double[] later = [.. grid.Select(_ => 1.0)], means = new double[counts.Length];
         for (int t = counts.Length - 1; t >= 0; t--)
         {
@@ -83,14 +84,17 @@ public class ParticleSmootherTests
         // Right marginals could be joined wrongly. The variance of a change comes from the smoother's gain.
         double gain = 63.5007 * 63.5007 / (63.5007 * 63.5007 + 38.33 * 38.33), variance = 2 * (1 - gain) * 48.2376 * 48.2376;
         MonteCarlo.AssertMean(variance, MonteCarlo.Repeat(20, seed => MonteCarlo.Variance(
-            [.. ParticleSmoother.Run(Known.LocalLevel, Known.Nile, new() { Seed = seed }).GetPaths().GetColumn("level").Chunk(100).Select(path => path[61] - path[60])])), 25);
+            [.. ParticleSmoother.Run(Known.LocalLevel, Known.Nile, new() { Seed = seed }).GetPaths().GetColumn("level").Chunk(100)
+                .Select(path => path[61] - path[60])])),
+            25);
     }
 
     [Fact]
     public void AFixedLagSeesExactlyThatManyLaterRows()
     {
         double[] values = [.. Series.GetColumn("value")];
-        double[] expected = [.. Enumerable.Range(0, values.Length).SelectMany(t => Exact(Trend, SmcData.FromValues([.. values.Take(t + 3)])).Skip(2 * t).Take(2))];
+        double[] expected = [.. Enumerable.Range(0, values.Length)
+            .SelectMany(t => Exact(Trend, SmcData.FromValues([.. values.Take(t + 3)])).Skip(2 * t).Take(2))];
         AssertMeans(expected, Trend, Series, new() { Lag = 2 });
     }
 
@@ -115,7 +119,8 @@ public class ParticleSmootherTests
         FilterResult filter = ParticleFilter.Run(Known.Volatility, Known.Gdp, options);
         SmootherResult run = ParticleSmoother.Run(filter, method);
         Assert.Equal(filter.LogLikelihood, run.LogLikelihood);
-        Assert.Equal(run.Fingerprint, ParticleSmoother.Run(Known.Volatility, Known.Gdp, (SmootherOptions)run.Options with { ThreadCount = 3 }).Fingerprint);
+        Assert.Equal(
+            run.Fingerprint, ParticleSmoother.Run(Known.Volatility, Known.Gdp, (SmootherOptions)run.Options with { ThreadCount = 3 }).Fingerprint);
         Assert.Equal(filter.GetEstimates()[7].Mean, run.GetEstimates(new() { Kind = EstimateKind.Filtered })[7].Mean);
         Assert.Equal(run.GetEstimates()[7].Mean, run.GetEstimates(new() { Steps = [7], Quantiles = [0.5] })[0].Mean, 1e-12);
     }
@@ -129,7 +134,8 @@ public class ParticleSmootherTests
     public void FewDistinctParticlesAreWarnedOf()
     {
         var options = new SmootherOptions { Particles = 300, Seed = 1 };
-        Assert.Contains(ParticleSmoother.Run(Known.LocalLevel, Known.Nile, options with { Method = SmootherMethod.Genealogy }).Warnings, IsOfThinning);
+        Assert.Contains(
+            ParticleSmoother.Run(Known.LocalLevel, Known.Nile, options with { Method = SmootherMethod.Genealogy }).Warnings, IsOfThinning);
         Assert.DoesNotContain(ParticleSmoother.Run(Known.LocalLevel, Known.Nile, options with { Particles = 2000 }).Warnings, IsOfThinning);
 
         static bool IsOfThinning(string warning) => warning.Contains("too few distinct particles", StringComparison.Ordinal);
@@ -172,7 +178,8 @@ public class ParticleSmootherTests
     private static void AssertMeans(double[] expected, SmcModel model, SmcData data, SmootherOptions options)
     {
         IReadOnlyList<Estimate>[] runs =
-            [.. Enumerable.Range(1, 30).Select(seed => ParticleSmoother.Run(model, data, options with { Seed = seed, Particles = 8000 }).GetEstimates())];
+            [.. Enumerable.Range(1, 30).Select(seed =>
+                ParticleSmoother.Run(model, data, options with { Seed = seed, Particles = 8000 }).GetEstimates())];
         Assert.Equal(expected.Length, runs[0].Count);
         for (int row = 0; row < expected.Length; row++) MonteCarlo.AssertMean(expected[row], [.. runs.Select(run => run[row].Mean)], 0.02);
     }

@@ -37,14 +37,16 @@ public class FixtureTests
     }
 
     [Fact]
-    public void EveryFixtureLoadsWithItsFingerprintAndMatchesARerun() => Assert.All(Directory.GetFiles(Folder, "*.smcr", SearchOption.AllDirectories), path =>
-    {
-        SmcResult result = ResultFile.Load(path);
+    public void EveryFixtureLoadsWithItsFingerprintAndMatchesARerun() =>
+        Assert.All(Directory.GetFiles(Folder, "*.smcr", SearchOption.AllDirectories), path =>
+        {
+            SmcResult result = ResultFile.Load(path);
         JsonNode manifest = Saved.Open(File.ReadAllBytes(path)).Manifest;
         Assert.Equal((string)manifest["fingerprint"]!, result.Fingerprint);
         Assert.NotEmpty(result.GetEstimates());
         var check = Reproduction.Check(result);
-        Assert.True(check.Passed, $"{check.Reason} If seeds now give other bits, raise RunRecord.CurrentStreamVersion or see build/Update-Fixture.ps1.");
+        Assert.True(
+            check.Passed, $"{check.Reason} If seeds now give other bits, raise RunRecord.CurrentStreamVersion or see build/Update-Fixture.ps1.");
         Assert.True(result.StreamVersion != RunRecord.CurrentStreamVersion || check.Match == ResultMatch.BitForBit, check.Reason);
     });
 
@@ -53,7 +55,8 @@ public class FixtureTests
     {
         var saved = (FilterResult)ResultFile.Load(Path.Combine(Folder, "v1", "filter.smcr"));
         SmcData all = SmcData.FromValues([.. saved.Data!.GetColumn("flow"), 995, 935]);
-        Assert.Equal(ParticleFilter.Run(saved.Model, all, (FilterOptions)saved.Options).Fingerprint, saved.Update(SmcData.FromValues([995, 935])).Fingerprint);
+        Assert.Equal(
+            ParticleFilter.Run(saved.Model, all, (FilterOptions)saved.Options).Fingerprint, saved.Update(SmcData.FromValues([995, 935])).Fingerprint);
     }
 
     // A line for each field, by its path from the manifest, so that the names of the engine's types play no part.

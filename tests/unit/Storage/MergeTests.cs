@@ -32,7 +32,8 @@ public class MergeTests
         AssertCalibrated([.. merged.Select(result => result.GetEstimates()[1]).Select(row => (row.Mean, row.StandardError!.Value))]);
 
         static void AssertCalibrated((double Value, double Error)[] answers) =>
-            Assert.InRange(answers.Average(answer => answer.Error * answer.Error) / MonteCarlo.Variance([.. answers.Select(answer => answer.Value)]), 0.6, 1.7);
+            Assert.InRange(
+                answers.Average(answer => answer.Error * answer.Error) / MonteCarlo.Variance([.. answers.Select(answer => answer.Value)]), 0.6, 1.7);
     }
 
     [Fact]
@@ -94,7 +95,8 @@ public class MergeTests
     public void OfOptimisersTheBestIsTaken()
     {
         var options = new OptimizeOptions { Method = OptimizeMethod.IF2, Particles = 30, Iterations = 2, Starts = 1, Seed = 1 };
-        OptimizeResult[] runs = [.. Enumerable.Range(0, 4).Select(replicate => MaximumLikelihood.Run(Known.LocalLevel, Saved.Flows, options with { Replicate = replicate }))];
+        OptimizeResult[] runs = [.. Enumerable.Range(0, 4)
+            .Select(replicate => MaximumLikelihood.Run(Known.LocalLevel, Saved.Flows, options with { Replicate = replicate }))];
         (OptimizeResult best, var merged) = (runs.MaxBy(run => run.LogLikelihood)!, MergedResult.Of(runs));
         Assert.Equal(best.LogLikelihood, merged.LogLikelihood);
         Assert.Equal(best.Parameters, Saved.Reload(merged).Parameters);
@@ -112,7 +114,8 @@ public class MergeTests
     public void DuplicatesAreRefusedEvenInsideAMergedResult()
     {
         SmcResult[] runs = Runs(Counts, Seen, 3, 20);
-        Assert.Contains("Replicate 2 of seed 1 is there twice", Assert.Throws<SmcException>(() => MergedResult.Of(MergedResult.Of(runs), runs[2])).Message);
+        Assert.Contains(
+            "Replicate 2 of seed 1 is there twice", Assert.Throws<SmcException>(() => MergedResult.Of(MergedResult.Of(runs), runs[2])).Message);
     }
 
     [Fact]
@@ -133,15 +136,18 @@ public class MergeTests
         var same = new Dictionary<string, double> { ["sdLevel"] = 38.33 };
         Assert.Equal(2, MergedResult.Of(first, Saved.Reload(Saved.Filter(options with { ThreadCount = 2, Parameters = same }))).Replicates);
 
-        void Refused(string message, SmcResult other) => Assert.Contains(message, Assert.Throws<SmcException>(() => MergedResult.Of(first, other)).Message);
+        void Refused(string message, SmcResult other) =>
+            Assert.Contains(message, Assert.Throws<SmcException>(() => MergedResult.Of(first, other)).Message);
     }
 
     private static SmcResult[] Runs(SmcModel model, SmcData data, int count, int particles, int seed = 1) =>
-        [.. Enumerable.Range(0, count).Select(replicate => ParticleFilter.Run(model, data, new() { Particles = particles, Seed = seed, Replicate = replicate }))];
+        [.. Enumerable.Range(0, count).Select(replicate =>
+            ParticleFilter.Run(model, data, new() { Particles = particles, Seed = seed, Replicate = replicate }))];
 
-    private static void AssertMeans(double[] exact, MergedResult merged, EstimateKind? kind) => Assert.All(merged.GetEstimates(new() { Kind = kind }), row =>
-    {
-        Assert.InRange(row.StandardError!.Value, 0.002, 0.1);
+    private static void AssertMeans(double[] exact, MergedResult merged, EstimateKind? kind) =>
+        Assert.All(merged.GetEstimates(new() { Kind = kind }), row =>
+        {
+            Assert.InRange(row.StandardError!.Value, 0.002, 0.1);
         Assert.Equal(exact[row.Step], row.Mean, 4 * row.StandardError.Value);
     });
 }

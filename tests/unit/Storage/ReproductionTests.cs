@@ -30,7 +30,8 @@ public class ReproductionTests
     public void AnotherVersionsWrongAnswerFails()
     {
         var options = new FilterOptions { Particles = 2000, Seed = 1 };
-        FilterResult wrong = ParticleFilter.Run(Known.LocalLevel, Known.Nile, options with { Parameters = new Dictionary<string, double> { ["sdNoise"] = 160 } });
+        FilterResult wrong =
+            ParticleFilter.Run(Known.LocalLevel, Known.Nile, options with { Parameters = new Dictionary<string, double> { ["sdNoise"] = 160 } });
         var check = Reproduction.Check(wrong.Outcome.ToResult(wrong.Run with { Options = options, EngineVersion = "0.0.1" }));
         Assert.False(check.Passed);
         Assert.Contains("version 0.0.1", check.Reason);

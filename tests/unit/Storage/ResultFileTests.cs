@@ -41,7 +41,8 @@ public sealed class ResultFileTests : IDisposable
     [Fact]
     public void AwkwardNumbersKeepTheirBits()
     {
-        foreach (double value in new[] { -0.0, double.Epsilon, double.MaxValue, 0.1 + 0.2, double.NaN, double.PositiveInfinity, double.NegativeInfinity })
+        double[] awkward = [-0.0, double.Epsilon, double.MaxValue, 0.1 + 0.2, double.NaN, double.PositiveInfinity, double.NegativeInfinity];
+        foreach (double value in awkward)
         {
             FilterResult result = Saved.Filter(new());
             SmcResult loaded = Saved.Reload((result.Record with { StandardError = value }).ToResult(result.Run));
@@ -113,7 +114,8 @@ public sealed class ResultFileTests : IDisposable
 
     [Fact]
     public void AFileCannotNameACheckpointForARerunToWrite() => Refused(
-        Saved.Edit(Saved.Chains(0), manifest => manifest["options"]!["checkpoint"] = Path.Combine(folder.FullName, "written")), "unknown field 'checkpoint'");
+        Saved.Edit(Saved.Chains(0), manifest => manifest["options"]!["checkpoint"] = Path.Combine(folder.FullName, "written")),
+        "unknown field 'checkpoint'");
 
     [Fact]
     public void ASettingAddedAfterAFileWasSavedTakesItsDefault()

@@ -9,7 +9,8 @@ internal static class Saved
 {
     public static SmcData Flows { get; } = SmcData.FromColumns(("flow", [1120, 1160, double.NaN, 1210, 1160, 813, 1230, 1370]));
 
-    public static SmcModel Bounded { get; } = SmcModel.Parse("initial { x ~ normal(0, 1) }; step { x ~ normal(x, 1) }; observe { y ~ uniform(x - 1, x + 1) }");
+    public static SmcModel Bounded { get; } = SmcModel.Parse(
+        "initial { x ~ normal(0, 1) }; step { x ~ normal(x, 1) }; observe { y ~ uniform(x - 1, x + 1) }");
 
     /// <summary>With <see cref="Counts"/>, the posterior is gamma(9, 3) and the evidence 8 / 3^9.</summary>
     public static SmcModel Rate { get; } = SmcModel.Parse("param rate ~ gamma(2, 1); observe { n ~ poisson(rate) }");
@@ -31,13 +32,22 @@ internal static class Saved
         ["sampler"] = () => Sampler(0),
         ["mcmc"] = () => Chains(0),
         ["optimiser"] = () => MaximumLikelihood.Run(
-            Known.LocalLevel, Flows, new() { Seed = 1, Starts = 2, Fixed = ["sdLevel"], Bounds = new Dictionary<string, double[]> { ["sdNoise"] = [1, double.PositiveInfinity] } }),
+            Known.LocalLevel,
+            Flows,
+            new()
+            {
+                Seed = 1,
+                Starts = 2,
+                Fixed = ["sdLevel"],
+                Bounds = new Dictionary<string, double[]> { ["sdNoise"] = [1, double.PositiveInfinity] },
+            }),
         ["merged"] = () => MergedResult.Of(Filter(new()), Filter(new() { Replicate = 1 })),
         ["merged-samplers"] = () => MergedResult.Of(Sampler(0), Sampler(1)),
         ["merged-chains"] = () => MergedResult.Of(Chains(0), Chains(1)),
     };
 
-    public static FilterResult Filter(FilterOptions options) => ParticleFilter.Run(Known.LocalLevel, Flows, options with { Particles = 40, Seed = 1 });
+    public static FilterResult Filter(FilterOptions options) =>
+        ParticleFilter.Run(Known.LocalLevel, Flows, options with { Particles = 40, Seed = 1 });
 
     public static SamplerResult Sampler(int replicate) => SmcSampler.Run(Rate, Counts, new() { Particles = 100, Seed = 1, Replicate = replicate });
 
@@ -90,7 +100,8 @@ internal static class Saved
             observe { y ~ normal(log(x[1] + 2) + x[d], 1) }
             """;
         var model = SmcModel.Parse(Source, new Dictionary<string, double> { ["d"] = 2, ["rate"] = 0.3 });
-        SmcData data = SmcData.FromOwnedColumns(["day", "push", "seen"], [[18300, 18301, 18304], [0, 0.2, -0.1], [0.4, 1.1, 0.3]], [true, false, false]);
+        SmcData data = SmcData.FromOwnedColumns(
+            ["day", "push", "seen"], [[18300, 18301, 18304], [0, 0.2, -0.1], [0.4, 1.1, 0.3]], [true, false, false]);
         var columns = new Dictionary<string, string> { ["y"] = "seen" };
         return ParticleFilter.Run(model, data, new() { Particles = 60, Seed = long.MinValue, TimeColumn = "day", StepSize = 1, Columns = columns });
     }

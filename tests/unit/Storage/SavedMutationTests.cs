@@ -10,8 +10,9 @@ public class SavedMutationTests(ITestOutputHelper output)
 
     private static readonly string[] Values =
     [
-        "null", "true", "false", "0", "1", "-1", "2", "7", "39", "41", "0.5", "1e308", "2147483647", "\"NaN\"", "\"Infinity\"", "\"-Infinity\"", "\"\"",
-        "[]", "{}", "[null]", "[[]]", "{\"f64\":[0,0]}", "{\"i32\":[0,0]}", "\"Multinomial\"", "\"Residual\"", "\"Optimal\"", "\"Block\"", "\"Twisted\"",
+        "null", "true", "false", "0", "1", "-1", "2", "7", "39", "41", "0.5", "1e308", "2147483647",
+        "\"NaN\"", "\"Infinity\"", "\"-Infinity\"", "\"\"", "[]", "{}", "[null]", "[[]]", "{\"f64\":[0,0]}", "{\"i32\":[0,0]}",
+        "\"Multinomial\"", "\"Residual\"", "\"Optimal\"", "\"Block\"", "\"Twisted\"",
         .. SavedKinds.All.Select(kind => $"\"{kind.Name}\""),
     ];
 
@@ -109,5 +110,6 @@ public class SavedMutationTests(ITestOutputHelper output)
     }
 
     private static IEnumerable<JsonNode> Descendants(JsonNode node) =>
-        ((node as JsonObject)?.Select(pair => pair.Value) ?? node as JsonArray ?? []).OfType<JsonNode>().SelectMany(child => Descendants(child).Prepend(child));
+        ((node as JsonObject)?.Select(pair => pair.Value) ?? node as JsonArray ?? []).OfType<JsonNode>()
+            .SelectMany(child => Descendants(child).Prepend(child));
 }
