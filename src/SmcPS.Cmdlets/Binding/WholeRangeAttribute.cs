@@ -26,8 +26,10 @@ internal sealed class WholeRangeAttribute : ArgumentTransformationAttribute
             {
                 long count = Math.Abs((long)last - first) + 1;
                 if (numbers.Count + count > MostNumbers)
+                {
                     throw new ArgumentTransformationMetadataException(
                         FormattableString.Invariant($"The range {item} has more than {MostNumbers:N0} numbers."));
+                }
                 for (int i = 0; i < count; i++) numbers.Add(first < last ? first + i : first - i);
             }
             else numbers.Add(item);

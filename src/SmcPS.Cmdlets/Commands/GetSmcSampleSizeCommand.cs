@@ -98,8 +98,10 @@ public sealed class GetSmcSampleSizeCommand : ModelCmdlet
         if (IsBound(nameof(MeanSquaredError)))
         {
             if (Earlier is null || LogLikelihoodStdDev is not null)
+            {
                 throw SmcException.Argument(
                     $"MeanSquaredError is for a divergence or a result. For pilot runs, give LogLikelihoodStdDev alone.");
+            }
             WriteBounds(SmcPS.Divergence.PerStep(Earlier, this, Cancellation).MaxBy(step => step.LogRho));
             return;
         }
@@ -115,8 +117,10 @@ public sealed class GetSmcSampleSizeCommand : ModelCmdlet
         Expect.AtLeast(ChiSquare, 0, nameof(ChiSquare));
         object[] given = [.. new[] { Divergence, Rho, ChiSquare + 1, LogRho is { } log ? new { LogRho = log } : null }.OfType<object>()];
         if (given.Length + Math.Min(piped.Count, 1) != 1)
+        {
             throw SmcException.Argument(
                 $"Give one of: a divergence (piped, or as -Divergence, -Rho, -LogRho or -ChiSquare), a model with data, or a result.");
+        }
         foreach (object? divergence in piped.Concat(given)) WriteBounds(divergence);
     }
 

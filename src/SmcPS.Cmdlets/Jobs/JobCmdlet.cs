@@ -105,8 +105,10 @@ public abstract class JobCmdlet : ModelCmdlet
         if (Local || SlurmClient.IsInstalled) return !Local;
         if (Slurm || (Partition ?? Account ?? Time ?? Memory ?? PowerShellPath) is not null || SbatchArgument.Length > 0
             || File.Exists(Folder.HistoryPath))
+        {
             throw SavedFile.Unavailable(
                 "The job asks for Slurm, but sbatch is not on PATH. Submit it on the cluster, or add -Local to run it on this machine.");
+        }
         WriteWarning("There is no sbatch on PATH, so the job runs on this machine's cores. -Local chooses that without a warning.");
         return false;
     }

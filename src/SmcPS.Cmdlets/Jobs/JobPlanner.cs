@@ -27,8 +27,10 @@ internal sealed class JobPlanner(string commandName, SmcModel model, SmcData? da
     public Job Plan(Hashtable arguments, IDictionary[]? sweep, int[] replicates, long defaultSeed, CancellationToken cancellation)
     {
         if (model.Source is null)
+        {
             throw SmcException.Unsupported(
                 $"A job's folder holds no code, so it cannot run a class or script blocks. Write the model in the model language.");
+        }
         List<(string Name, object? Value)[]> values = Sweep.Points(sweep);
         Expect.Between((double)values.Count * replicates.Length, 1, JobDefinition.MostTasks, "The number of tasks");
         Expect.AtLeast(replicates.Min(), 0, nameof(StochasticCmdlet.Replicate));
@@ -75,11 +77,15 @@ internal sealed class JobPlanner(string commandName, SmcModel model, SmcData? da
             if (OfTheWholeJob.Contains(name, StringComparer.OrdinalIgnoreCase))
                 throw SmcException.Argument($"'{name}' cannot be in Argument or Sweep. Give it to Submit-SmcJob as -{name}.");
             if (name.Equals(nameof(McmcOptions.Checkpoint), StringComparison.OrdinalIgnoreCase))
+            {
                 throw SmcException.Argument(
                     $"Leave out Checkpoint: each task keeps its own in the job's folder, and resumes from it when resubmitted.");
+            }
             if (!known.Contains(name, StringComparer.OrdinalIgnoreCase))
+            {
                 throw SmcException.Argument(
                     $"{command.Name} has no parameter '{name}'.{Suggestion.For(name, known.Concat(model.Parameters.Keys))}");
+            }
         }
         // Left to PowerShell, this would be asked for again at every point.
         if (command.ParameterSets is [{ } set]

@@ -4,7 +4,7 @@ using static System.FormattableString;
 
 namespace SmcPS.Cmdlets;
 
-/// <summary>The three things that we ask of Slurm's own commands.</summary>
+/// <summary>The three things that are asked of Slurm's own commands.</summary>
 internal static partial class SlurmClient
 {
     private const int DefaultMaxArraySize = 1001;

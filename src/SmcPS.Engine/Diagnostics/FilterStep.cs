@@ -65,8 +65,10 @@ internal static class FilterStep
             if (double.IsInfinity(value)) throw SmcException.Argument($"Observation must hold finite numbers, and '{name}' is {value}.");
         }
         if (model.Inputs.FirstOrDefault(name => !row.ContainsKey(name)) is { } absent)
+        {
             throw SmcException.Argument(
                 $"The model reads the input '{absent}', so give Observation by name, as in @{{ {headers[0]} = 1; {absent} = 1 }}.");
+        }
         return SmcData.FromColumns(
         [
             .. model.Observations.Select(name => (name, new[] { double.NaN, row.GetValueOrDefault(name, double.NaN) })),

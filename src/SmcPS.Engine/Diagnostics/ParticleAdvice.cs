@@ -90,9 +90,9 @@ internal sealed record ParticleAdvice(double Particles, PilotBatch Pilots, strin
         string cure = $"so the count is only a lower bound. Check the data and the parameters, or try {alternative}.";
         if (pilots.Deaths > 0)
         {
-            return new(Math.Max(double.IsFinite(pilots.StdDev) ? count : 0, 2.0 * pilots.Particles), pilots,
-                Invariant(
-                    $"Every weight became 0 in {pilots.Deaths} of {pilots.Runs} pilot runs of {pilots.Particles:N0} particles, {cure}"));
+            string doubt = Invariant(
+                $"Every weight became 0 in {pilots.Deaths} of {pilots.Runs} pilot runs of {pilots.Particles:N0} particles, {cure}");
+            return new(Math.Max(double.IsFinite(pilots.StdDev) ? count : 0, 2.0 * pilots.Particles), pilots, doubt);
         }
         if (pilots.LowestEss >= CollapsedEss || count <= FarthestFromCollapse * pilots.Particles) return new(count, pilots, null);
 

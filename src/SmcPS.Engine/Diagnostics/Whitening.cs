@@ -39,9 +39,11 @@ internal static class Whitening
     {
         const double Largest = 1e150;
         if (!values.All(value => Math.Abs(value) <= Largest))
+        {
             throw SmcException.Limit(
                 $"A mean or a standard deviation is over {Largest:G1} times another standard deviation, "
                 + $"which is past what can be computed.");
+        }
     }
 
     private static (Vector<double> Scales, Vector<double> Offset) Decompose(Matrix<double> matrix, Vector<double> offset)

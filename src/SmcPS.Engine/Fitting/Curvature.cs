@@ -43,8 +43,8 @@ internal sealed class Curvature(ParameterSpace space, IPointLikelihood likelihoo
                     (At((i, a), (j, -b)) + At((i, -a), (j, b)) - At((i, a), (j, b)) - At((i, -a), (j, -b))) / 4;
             }
         }
-        if (!information.ForAll(double.IsFinite)
-            || information.Evd(Symmetricity.Symmetric).D.Diagonal().Minimum() < SmallestEigenvalue) return covariance;
+        if (!information.ForAll(double.IsFinite) || information.Evd(Symmetricity.Symmetric).D.Diagonal().Minimum() < SmallestEigenvalue)
+            return covariance;
         Matrix<double> found = slopes * information.Inverse() * slopes.Transpose();
         foreach ((int row, int column, double value) in found.EnumerateIndexed()) covariance[curved[row]][curved[column]] = value;
         return covariance;

@@ -13,8 +13,9 @@ internal static class ExactLikelihood
 
     /// <summary>Makes a likelihood for each thread; null unless the model is linear and Gaussian.</summary>
     public static Func<IPointLikelihood>? OfLinearModel(Problem problem, CancellationToken cancellation) =>
-        KalmanLikelihood.TryFor(problem.Model) is null ? null : () =>
-            new Kalman(problem, KalmanLikelihood.TryFor(problem.Model)!, cancellation);
+        KalmanLikelihood.TryFor(problem.Model) is null
+            ? null
+            : () => new Kalman(problem, KalmanLikelihood.TryFor(problem.Model)!, cancellation);
 
     private static double FiniteOrZero(double logLikelihood) => double.IsFinite(logLikelihood) ? logLikelihood : double.NegativeInfinity;
 

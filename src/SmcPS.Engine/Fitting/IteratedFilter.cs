@@ -29,8 +29,8 @@ internal sealed class IteratedFilter
     private double[][] swarm;
     private Ellipsoid perturbation;
 
-    public IteratedFilter(ParameterSpace space, (double[] Coordinates, double LogLikelihood) start, int particles, int iterations,
-        WorkerTeam team, ulong key)
+    public IteratedFilter(
+        ParameterSpace space, (double[] Coordinates, double LogLikelihood) start, int particles, int iterations, WorkerTeam team, ulong key)
     {
         (this.space, this.iterations, this.key, variables) = (space, iterations, key, space.Problem.Model.Variables.Count);
         loop = new(space.Problem, new(Perturbed(space)), particles, new(ResamplingScheme.Systematic, 0.5), team);
@@ -93,8 +93,9 @@ internal sealed class IteratedFilter
         Node Perturbation(int i, int step)
         {
             double share = readLater.Contains(space.Free[i]) ? (Perturbs(step) ? shareOfPass : 0) : (step == 0 ? 1 : 0);
-            return share == 0 ? 0 : Sum(
-                Enumerable.Range(0, i + 1).Select(j => share * Parameter(i * (i + 1) / 2 + j) * RandomDraws.Normal(model.SiteCount + j)));
+            if (share == 0) return 0;
+            int rowStart = i * (i + 1) / 2;
+            return Sum(Enumerable.Range(0, i + 1).Select(j => share * Parameter(rowStart + j) * RandomDraws.Normal(model.SiteCount + j)));
         }
     }
 

@@ -65,10 +65,11 @@ internal sealed class IteratedFit(ParameterSpace space, OptimizeOptions options,
             options.Starts * (32.0 * options.Particles * (width + 2) + 32.0 * iterations * (space.Dimension + 2)), "The search",
                 "Use fewer particles or Starts.");
         team.Use(space.Problem, new() { Particles = ScoringFactor * options.Particles });
-        IteratedFilter[] searches = [.. StartingPoints.Choose(
-            space, team.First, options.Starts, RandomPurpose.Pilots.Of(options.Key), control).Select((start, index) =>
-            new IteratedFilter(space, start, options.Particles, iterations, team.InnerTeam(options.Particles, width),
-                RandomLanes.Key(RandomPurpose.Chain.Of(options.Key), index)))];
+        (double[], double)[] starts =
+            StartingPoints.Choose(space, team.First, options.Starts, RandomPurpose.Pilots.Of(options.Key), control);
+        ulong key = RandomPurpose.Chain.Of(options.Key);
+        IteratedFilter[] searches = [.. starts.Select((start, index) => new IteratedFilter(
+            space, start, options.Particles, iterations, team.InnerTeam(options.Particles, width), RandomLanes.Key(key, index)))];
         for (int iteration = 1; iteration <= iterations; iteration++)
         {
             team.For(searches.Length, (start, _) => searches[start].Iterate());
@@ -81,8 +82,8 @@ internal sealed class IteratedFit(ParameterSpace space, OptimizeOptions options,
     private (double, double) Score(double[] coordinates, int runs)
     {
         control.Report("Scoring", scores, options.Starts + 2);
-        (double[] parameters, double[] values, ulong key) =
-            (map.At(coordinates).Parameters, new double[runs], RandomLanes.Key(RandomPurpose.Tuning.Of(options.Key), scores++));
+        double[] parameters = map.At(coordinates).Parameters, values = new double[runs];
+        ulong key = RandomLanes.Key(RandomPurpose.Tuning.Of(options.Key), scores++);
         team.For(runs, (run, likelihood) => values[run] = likelihood.At(parameters, RandomLanes.Key(key, run)));
         Weights likelihoods = Weights.FromLog(values);
         return (likelihoods.LogTotal - ScalarMath.Log(runs), Math.Sqrt(Math.Max(runs / likelihoods.Ess - 1, 0) / (runs - 1)));

@@ -104,8 +104,8 @@ internal sealed class McmcCheckpoint(string path, Problem problem, McmcOptions o
         if (file.Length < HeaderLength + HashLength
             || !HashOfStart(file, file.Length - HashLength).AsSpan().SequenceEqual(reader.ReadBytes(HashLength)))
             throw new InvalidDataException();
-        if (version != Version
-            || streamVersion != RunRecord.CurrentStreamVersion) throw Refusal(path, "was written by another version of SmcPS");
+        if (version != Version || streamVersion != RunRecord.CurrentStreamVersion)
+            throw Refusal(path, "was written by another version of SmcPS");
         file.Position = afterVersions;
     }
 
@@ -128,8 +128,8 @@ internal sealed class McmcCheckpoint(string path, Problem problem, McmcOptions o
     private static byte[] Hash(Action<BinaryWriter> describe)
     {
         using var hash = SHA256.Create();
-        using (var writer =
-            new BinaryWriter(new BufferedStream(new CryptoStream(Stream.Null, hash, CryptoStreamMode.Write)))) describe(writer);
+        using (var writer = new BinaryWriter(new BufferedStream(new CryptoStream(Stream.Null, hash, CryptoStreamMode.Write))))
+            describe(writer);
         return hash.Hash!;
     }
 
@@ -142,8 +142,8 @@ internal sealed class McmcCheckpoint(string path, Problem problem, McmcOptions o
     private static void DescribeData(BinaryWriter writer, Problem problem)
     {
         // Processors differ in the bits of a NaN.
-        foreach (double[] column in problem.Cells) writer.WriteNumbers(
-            Array.ConvertAll(column, cell => double.IsNaN(cell) ? double.NaN : cell));
+        foreach (double[] column in problem.Cells)
+            writer.WriteNumbers(Array.ConvertAll(column, cell => double.IsNaN(cell) ? double.NaN : cell));
         for (int step = 0; step <= problem.LastStep; step++)
             writer.WriteNumbers([problem.Timeline.Time(step), problem.Timeline.Dt(step), problem.Timeline.Row(step)]);
     }

@@ -24,8 +24,7 @@ internal sealed record McmcOutcome : FitOutcome
     public static McmcOutcome Pool(Problem problem, IReadOnlyList<McmcOutcome> runs) =>
         McmcReview.Conclude(problem, runs[0].Free, [.. runs.SelectMany(run => run.Chains)]) with
         {
-            Notes =
-            [.. runs.SelectMany(run => run.Notes).Distinct()]
+            Notes = [.. runs.SelectMany(run => run.Notes).Distinct()],
         };
 
     public override SmcResult ToResult(RunRecord run) => new McmcResult(run, this);

@@ -54,8 +54,9 @@ internal static class McmcReview
             warnings.Add(Invariant($"{stuck.Length} of {chains.Length} chains stick: ")
                 + Invariant($"chain {worst} accepted {100 * chains[worst].Acceptance:0.#}% of its proposals, ")
                 + Invariant($"and once stayed put for {stays[worst]:N0} iterations. ")
-                + (suggested is null ? "Use a longer Warmup." : Invariant(
-                    $"The likelihood may be too noisy: try {suggested:N0} particles, or a longer Warmup.")));
+                + (suggested is null
+                    ? "Use a longer Warmup."
+                    : Invariant($"The likelihood may be too noisy: try {suggested:N0} particles, or a longer Warmup.")));
         }
 
         McmcDiagnostic widest = diagnostics.MaxBy(row => row.RHat)!;

@@ -71,8 +71,10 @@ public sealed class OptimizeResult : FitResult
     {
         var selection = new Selection(query, FreeParameters, 0);
         if (query.Quantiles.Count > 0)
+        {
             throw SmcException.Unsupported(
                 $"A maximum is one point, so it has no quantiles. Invoke-ParticleMcmc and Invoke-SmcSampler give them.");
+        }
         Node[] expressions =
             OverFreeParameters([.. query.Expressions.Select(text => ModelChecker.CheckExpression(Model.Structure!, text))]);
         return [.. selection.Variables.Select(i => AtMaximum(FreeParameters[i], Node.State(i))),

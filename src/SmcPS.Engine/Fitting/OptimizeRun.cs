@@ -75,8 +75,11 @@ internal static class OptimizeRun
             Trace(space, search.Path, search.LogLikelihoods, search.Best.Coordinates, (search.Best.LogLikelihood, 0)))];
         double[][] covariance = new Curvature(space, team.First, best.Best.Coordinates).Covariance();
         List<string> warnings = [.. Disagreement(traces, 0.01, "Use more Starts")];
-        if (!best.HasConverged) warnings.Add(
-            "The search was still climbing when it stopped. Use more Iterations, or a Bound if the likelihood has no maximum.");
+        if (!best.HasConverged)
+        {
+            warnings.Add(
+                "The search was still climbing when it stopped. Use more Iterations, or a Bound if the likelihood has no maximum.");
+        }
         if (space.Names.Where((_, i) => double.IsNaN(covariance[i][i])).ToArray() is [_, ..] flat)
         {
             warnings.Add($"The likelihood has no clear peak in {string.Join(", ", flat)}, so there is no standard error: "

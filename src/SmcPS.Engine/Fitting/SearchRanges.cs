@@ -40,9 +40,8 @@ internal static class SearchRanges
     /// <summary>Everything that the model computes, observations as draws.</summary>
     public static Node[] Roots(CheckedModel model, bool withInitial = true) =>
     [
-        .. withInitial
-            ? model.Initial.Next.Concat(model.Initial.Factors)
-            : [], .. model.Step.Next, .. model.Step.Factors, .. model.ObservedFactors,
+        .. withInitial ? model.Initial.Next.Concat(model.Initial.Factors) : [],
+        .. model.Step.Next, .. model.Step.Factors, .. model.ObservedFactors,
         .. model.Observations.Select(observation => observation.Law.Draw(0)),
     ];
 
@@ -72,8 +71,8 @@ internal static class SearchRanges
         void PassDown(Node node)
         {
             Narrow(node, 0, Infinity);
-            if (node.Op is Op.Divide or Op.Negate or Op.Expm1
-                || (node.Op == Op.Multiply && !node[0].Equals(node[1]))) keepsSign.UnionWith(node.Arguments);
+            if (node.Op is Op.Divide or Op.Negate or Op.Expm1 || (node.Op == Op.Multiply && !node[0].Equals(node[1])))
+                keepsSign.UnionWith(node.Arguments);
             if (node.Op == Op.Add && Array.Exists(node.Arguments, term => term is { IsConstant: true, Value: >= 0 and <= LargestGuard }))
                 keepsSign.UnionWith(node.Arguments);
             if (node.Op != Op.Subtract || !node[0].Is(1)) return;
@@ -84,8 +83,8 @@ internal static class SearchRanges
 
         void Narrow(Node node, double low, double high)
         {
-            if (node.Op == Op.Parameter) ranges[node.Index] =
-                (Math.Max(ranges[node.Index].Low, low), Math.Min(ranges[node.Index].High, high));
+            if (node.Op == Op.Parameter)
+                ranges[node.Index] = (Math.Max(ranges[node.Index].Low, low), Math.Min(ranges[node.Index].High, high));
         }
     }
 }

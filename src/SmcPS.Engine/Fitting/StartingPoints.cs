@@ -43,8 +43,8 @@ internal static class StartingPoints
             {
                 double[] coordinates = [.. given.Select((value, i) => value + reach * spreads[i] * random.NextNormal())];
                 bool isAllowed = double.IsFinite(map.At(coordinates).LogPrior) || !double.IsFinite(map.At(given).LogPrior);
-                if (isAllowed && Evaluate(coordinates) is var value
-                    && value > atGiven - Math.Max(LargestDrop, -atGiven)) return (coordinates, value);
+                if (isAllowed && Evaluate(coordinates) is var value && value > atGiven - Math.Max(LargestDrop, -atGiven))
+                    return (coordinates, value);
             }
             return (given, atGiven);
         }

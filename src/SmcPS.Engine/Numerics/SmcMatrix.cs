@@ -84,8 +84,10 @@ public sealed class SmcMatrix
         for (int row = 1; row < rows.Count; row++)
         {
             if (rows[row].Length != columns)
+            {
                 throw SmcException.Argument(
                     $"{name} has rows of different lengths: row 1 has {columns} numbers, and row {row + 1} has {rows[row].Length}.");
+            }
         }
         return FromCells(rows.Count, columns, (i, j) => rows[i][j], name);
     }

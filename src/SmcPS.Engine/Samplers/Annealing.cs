@@ -63,8 +63,8 @@ internal sealed class Annealing : TemperedPath
             int cuts = (int)Math.Ceiling(lengths[stage] * cutsPerLength);
             for (int cut = 1; cut < cuts; cut++)
             {
-                double part = (double)cut / cuts, temperature =
-                    stage > 0 ? from * ScalarMath.Exp(part * ScalarMath.Log(to / from)) : part * to;
+                double part = (double)cut / cuts;
+                double temperature = stage > 0 ? from * ScalarMath.Exp(part * ScalarMath.Log(to / from)) : part * to;
                 schedule.Add(pilot.Moves[part < 0.5 && stage > 0 ? stage - 1 : stage] with { Temperature = temperature });
             }
             schedule.Add(pilot.Moves[stage]);

@@ -86,7 +86,7 @@ internal sealed unsafe class ChainGroup
     {
         toValues.RunInto(problem, 0, coordinates, values, new(0, count));
         ReadOnlySpan<double> logLikelihoods = likelihood.Evaluate(values, count);
-        for (int lane = 0; lane < count; lane++) (particles[lane][^2], particles[lane][^1]) =
-            (values.Pointer(dimension)[lane], logLikelihoods[lane]);
+        for (int lane = 0; lane < count; lane++)
+            (particles[lane][^2], particles[lane][^1]) = (values.Pointer(dimension)[lane], logLikelihoods[lane]);
     }
 }

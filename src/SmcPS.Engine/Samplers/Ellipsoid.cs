@@ -73,8 +73,8 @@ internal sealed class Ellipsoid(double[] centre, double[][] covariance)
         for (int i = 0; i < root.Length; i++)
         {
             double variance = Math.Max(covariance[i][i], SmallestVariance), largest = Math.Sqrt(variance);
-            for (int j = 0; j < i; j++) root[i][j] =
-                Math.Clamp((covariance[i][j] - Dot(root[i], root[j], j)) / root[j][j], -largest, largest);
+            for (int j = 0; j < i; j++)
+                root[i][j] = Math.Clamp((covariance[i][j] - Dot(root[i], root[j], j)) / root[j][j], -largest, largest);
             root[i][i] = Math.Sqrt(Math.Max(variance - Dot(root[i], root[i], i), SmallestShare * variance));
         }
         return root;

@@ -21,8 +21,8 @@ internal sealed class ParameterSpace
             throw SmcException.Argument($"Fixed names '{unknown}', which is not a parameter of the model.{Suggestion.For(unknown, names)}");
         Free = [.. Enumerable.Range(0, names.Length).Where(index => !held.Contains(names[index]))];
         if (Free.Length == 0) throw SmcException.Argument($"There is nothing to fit: the model has no param that is not Fixed.");
-        if (Free.Length > MostDimensions) throw SmcException.Limit(
-            $"The model has {Free.Length:N0} parameters to fit, and the limit is {MostDimensions:N0}.");
+        if (Free.Length > MostDimensions)
+            throw SmcException.Limit($"The model has {Free.Length:N0} parameters to fit, and the limit is {MostDimensions:N0}.");
         Names = names.At(Free);
         Node[] symbols = WithFree(Parameter);
         scales = [.. Free.Select(index => scaleOf(index).Given(symbols))];
@@ -113,11 +113,14 @@ internal sealed class ParameterSpace
         ParameterScale scale = scales[i].Given(Given());
         (double value, double low, double high) = (Problem.Parameters[Free[i]], scale.Low.Value, scale.High.Value);
         if (!(value >= low && value <= high && double.IsFinite(value)))
+        {
             throw SmcException.Argument(
                 $"'{Names[i]}' starts at {value}, outside its range of {low} to {high}. Give another start with -Parameter.");
+        }
         if (!scale.IsCurved || (value > low && value < high)) return scale.Coordinate(value).Value;
         return scale.HasLow && scale.HasHigh
-            ? (value == low ? -EdgeCoordinate : EdgeCoordinate) : ScalarMath.Log(NaturalSpread(i)) - EdgeCoordinate;
+            ? (value == low ? -EdgeCoordinate : EdgeCoordinate)
+            : ScalarMath.Log(NaturalSpread(i)) - EdgeCoordinate;
     })];
 
     /// <summary>For each coordinate, a distance over which it is worth looking before anything is known of the likelihood.</summary>

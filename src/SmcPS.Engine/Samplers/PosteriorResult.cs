@@ -19,8 +19,8 @@ public abstract class PosteriorResult : FitResult
         Expect.AtLeast(count, 1, "Count");
         Expect.Defined(sampling, "Sampling");
         Cloud sample = Sample;
-        int available = sample.Weights.Length, rows =
-            sampling == PathSampling.Resampled ? count ?? available : Math.Min(count ?? available, available);
+        int available = sample.Weights.Length;
+        int rows = sampling == PathSampling.Resampled ? count ?? available : Math.Min(count ?? available, available);
         MemoryBudget.Require(8.0 * rows * (sample.State.Length + 6), "The table of draws", "Use a smaller Count.");
         Expect.Between(rows, 1, ParticleLoop.MostParticles, "Count");
 

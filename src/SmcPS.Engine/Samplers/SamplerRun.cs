@@ -51,8 +51,10 @@ internal static class SamplerRun
     {
         int[] chainOf = new int[particles];
         for (int chain = 0; chain < chains; chain++)
+        {
             chainOf.AsSpan(StaticPosterior.FirstOf(chain, chains, particles)..StaticPosterior.FirstOf(chain + 1, chains, particles))
                 .Fill(chain);
+        }
         return chainOf;
     }
 
@@ -89,8 +91,10 @@ internal static class SamplerRun
         double suggested = 10.0 * particles.Count, error = Math.Sqrt(path.Variance);
         string cure = Invariant($"Try {suggested:N0} particles");
         if (worst.Ess < FewestEffective)
+        {
             warnings.Add(Invariant(
                 $"The weights rest on {worst.Ess:F1} effective particles at stage {worst.Stage}, so do not trust this run. {cure}."));
+        }
         else if (error > LargestError) warnings.Add(Invariant($"The log evidence is imprecise: its standard error is {error:G2}. {cure}."));
         if (path is Tempering { MixedSlowly: true })
         {

@@ -11,7 +11,7 @@ public static class SmcSampler
     /// <param name="cancellation">Stops the run.</param>
     /// <exception cref="SmcException">The model has state, or a parameter that is not fixed has no prior.</exception>
     public static SamplerResult Run(
-        SmcModel model, SmcData? data, SamplerOptions? options = null, IProgress<SmcProgress>? progress =
-            null, CancellationToken cancellation = default) =>
+        SmcModel model, SmcData? data, SamplerOptions? options = null,
+            IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
         (SamplerResult)(options ?? new()).Run(model, data, new(progress, cancellation));
 }

@@ -26,8 +26,8 @@ internal sealed unsafe class StaticLikelihood
         if (!Suits(model))
             throw SmcException.Unsupported($"A model without state can have factors only in its observe block. Move them there.");
         steps = problem.Data is null ? [0] : [.. Enumerable.Range(0, problem.Timeline.Count).Where(problem.Timeline.IsObserved)];
-        if (problem.Data is null
-            && model.Columns.Count > 0) throw SmcException.Argument($"The model reads '{model.Columns[0].Header}', so give it Data.");
+        if (problem.Data is null && model.Columns.Count > 0)
+            throw SmcException.Argument($"The model reads '{model.Columns[0].Header}', so give it Data.");
         if (steps.Length < RowsThatFillLanes)
             kernel = KernelCompiler.Compile(ParameterSpace.Substitute([StepFormula.Likelihood(model)], space.With(space.Leaves(State))));
         else (kernel, rowTerms) = AcrossRows(model, space.With(space.Leaves(Node.Cell)));

@@ -41,14 +41,14 @@ public class FixtureTests
         Assert.All(Directory.GetFiles(Folder, "*.smcr", SearchOption.AllDirectories), path =>
         {
             SmcResult result = ResultFile.Load(path);
-        JsonNode manifest = Saved.Open(File.ReadAllBytes(path)).Manifest;
-        Assert.Equal((string)manifest["fingerprint"]!, result.Fingerprint);
-        Assert.NotEmpty(result.GetEstimates());
-        var check = Reproduction.Check(result);
-        Assert.True(
-            check.Passed, $"{check.Reason} If seeds now give other bits, raise RunRecord.CurrentStreamVersion or see build/Update-Fixture.ps1.");
-        Assert.True(result.StreamVersion != RunRecord.CurrentStreamVersion || check.Match == ResultMatch.BitForBit, check.Reason);
-    });
+            JsonNode manifest = Saved.Open(File.ReadAllBytes(path)).Manifest;
+            Assert.Equal((string)manifest["fingerprint"]!, result.Fingerprint);
+            Assert.NotEmpty(result.GetEstimates());
+            var check = Reproduction.Check(result);
+            Assert.True(
+                check.Passed, $"{check.Reason} If seeds now give other bits, raise RunRecord.CurrentStreamVersion or see build/Update-Fixture.ps1.");
+            Assert.True(result.StreamVersion != RunRecord.CurrentStreamVersion || check.Match == ResultMatch.BitForBit, check.Reason);
+        });
 
     [Fact]
     public void TheFirstFormatsFilterContinuesAsOneRunWould()

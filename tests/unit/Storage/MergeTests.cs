@@ -148,6 +148,6 @@ public class MergeTests
         Assert.All(merged.GetEstimates(new() { Kind = kind }), row =>
         {
             Assert.InRange(row.StandardError!.Value, 0.002, 0.1);
-        Assert.Equal(exact[row.Step], row.Mean, 4 * row.StandardError.Value);
-    });
+            Assert.Equal(exact[row.Step], row.Mean, 4 * row.StandardError.Value);
+        });
 }

@@ -109,8 +109,10 @@ internal sealed class Container(string content)
 
         long?[] numbers = end < 0 ? [] : [.. text[Signature.Length..end].Split(' ').Select(Whole)];
         if (numbers is [> Version and long newer, ..])
+        {
             throw new InvalidDataException(
                 Invariant($"has format version {newer}, which is newer than the {Version} that this SmcPS reads. Update SmcPS."));
+        }
         if (numbers is not [Version, <= LargestManifest and long manifest, < long.MaxValue / 2 and long arrays])
             throw new InvalidDataException("is corrupt: its first line cannot be read. Copy it again, as binary, or repeat the run.");
         long expected = end + 1 + manifest + arrays + ChecksumBytes;

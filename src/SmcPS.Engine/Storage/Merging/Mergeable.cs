@@ -20,11 +20,15 @@ internal static class Mergeable
         {
             if (results[i] is null) throw SmcException.Argument($"Result {i + 1} is null.");
             if (results[i].Seed is null)
+            {
                 throw SmcException.Unsupported(
                     $"Result {i + 1} is of the {results[i].Method} method, which is exact, so there is nothing to pool.");
+            }
             if (Difference(results[0], results[i]) is { } difference)
+            {
                 throw SmcException.Argument(
                     $"Results 1 and {i + 1} cannot be merged: {difference}. Merge only runs that differ in seed or replicate.");
+            }
         }
         SmcResult[] runs = [.. results.SelectMany(result => (result as MergedResult)?.Results ?? [result])
             .OrderBy(run => (run.Seed, run.Replicate))];

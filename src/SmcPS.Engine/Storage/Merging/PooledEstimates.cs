@@ -15,8 +15,10 @@ internal static class PooledEstimates
         {
             IReadOnlyList<Estimate> rows = Rows(runs[index], ofEach, control.Quiet);
             if (index == 0)
+            {
                 MemoryBudget.Require(
                     (128.0 + 8 * ofEach.Quantiles.Count) * rows.Count * runs.Count, "Pooling the estimates", "Ask for fewer steps.");
+            }
             for (int i = 0, place = 0; i < rows.Count; i++)
             {
                 place = i > 0 && rows[i - 1].Step == rows[i].Step ? place + 1 : 0;

@@ -67,13 +67,14 @@ internal static class Pooling
         var warnings = new List<string>();
         SmcResult[] doubtful = [.. runs.Where(run => !run.Verdict.IsHealthy && (runs.Length < EnoughToMeasureNoise || !IsOnlyNoisy(run)))];
         if (doubtful is [{ } first, ..])
-            warnings.Add(
-                Invariant($"{doubtful.Length:N0} of {runs.Length:N0} runs have warnings. Replicate {first.Replicate}: {first.Verdict}"));
-        if (effectiveRuns > 0 && (spread > LargestSafeSpread || effectiveRuns < Math.Min(FewestEffectiveRuns, runs.Length / 2.0)))
         {
             warnings.Add(
-                Invariant($"The runs' likelihoods differ so much that the mean rests on about {effectiveRuns:0.#} ")
-                + Invariant($"of the {runs.Length:N0}, ")
+                Invariant($"{doubtful.Length:N0} of {runs.Length:N0} runs have warnings. Replicate {first.Replicate}: {first.Verdict}"));
+        }
+        if (effectiveRuns > 0 && (spread > LargestSafeSpread || effectiveRuns < Math.Min(FewestEffectiveRuns, runs.Length / 2.0)))
+        {
+            warnings.Add("The runs' likelihoods differ so much that "
+                + Invariant($"the mean rests on about {effectiveRuns:0.#} of the {runs.Length:N0}, ")
                 + "so it is probably too low and its standard error too small. Use more particles in each run.");
         }
         return new(warnings, doubtful.FirstOrDefault()?.Verdict.WorstSteps, doubtful.Max(run => run.Verdict.SuggestedParticles));
