@@ -14,6 +14,12 @@ internal static class Expect
             throw SmcException.Argument($"{name} must be from {least:0.###} to {most:#,0.###}, and is {given}.");
     }
 
+    public static void Positive(double? value, string name)
+    {
+        if (value is { } given && !(given > 0 && double.IsFinite(given)))
+            throw SmcException.Argument($"{name} must be a positive number, and is {given}.");
+    }
+
     public static void Defined<T>(T value, string name)
         where T : struct, Enum
     {

@@ -51,7 +51,7 @@ internal static class RowOutput
             double[] values = table.Columns[index].Values;
             if (index < counters) return new OutputColumn<int>(name, typeof(int), row => (int)values[row]);
             return table.Columns[index].Kind == ColumnKind.Dates
-                ? new(name, typeof(DateTime), row => DateTime.UnixEpoch.AddMilliseconds(Math.Round(values[row] * 86_400_000)))
+                ? new(name, typeof(DateTime), row => DateText.ToNearestMillisecond(values[row]))
                 : new(name, typeof(double), row => double.IsNaN(values[row]) ? null : values[row]);
         })];
         if (asDataFrame) cmdlet.WriteObject(ToFrame([.. Enumerable.Range(0, table.RowCount)], columns));

@@ -153,18 +153,9 @@ internal sealed class ForwardPilots : LoopObserver
                 terms[i] = logWeights[pilot] + (later?.At(x + to[0][pilot] - from[0][pilot], y + to[1][pilot] - from[1][pilot]) ?? 0);
                 mass += ratios[pilot];
             }
-            values[point] = LogSum(terms) - ScalarMath.Log(mass);
+            values[point] = Reductions.LogSumExp(terms) - ScalarMath.Log(mass);
         }
         table.SetLookahead(step - 1, values, Floor);
-    }
-
-    private static unsafe double LogSum(Span<double> terms)
-    {
-        fixed (double* values = terms)
-        {
-            double top = BlockMath.Max(values, terms.Length);
-            return top + ScalarMath.Log(BlockMath.ExpShifted(values, top, values, terms.Length).Sum);
-        }
     }
 
     private double[][] Coordinates(Grid grid, int step) => [.. Enumerable.Range(0, Grid.MostAxes).Select(axis =>

@@ -27,10 +27,7 @@ internal sealed unsafe class PairSums
         for (int i = 0; i < sums.Length; i++)
         {
             int padded = Score(OverAfter, step, before, i, after, logWeights);
-            double top = BlockMath.Max(values, padded);
-            sums[i] = double.IsFinite(top)
-                ? top + ScalarMath.Log(BlockMath.ExpShifted(values, top, values, padded).Sum)
-                : double.NegativeInfinity;
+            sums[i] = Reductions.LogSumExp(new(values, padded));
         }
         GC.KeepAlive(this);
     }

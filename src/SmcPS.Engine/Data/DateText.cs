@@ -34,6 +34,10 @@ internal static class DateText
         return new DateTime(Math.Clamp(DateTime.UnixEpoch.Ticks + grains * Grain, 0, DateTime.MaxValue.Ticks));
     }
 
+    /// <summary>The date that output shows for a time, which arithmetic may have left a little off.</summary>
+    public static DateTime ToNearestMillisecond(double days) =>
+        DateTime.UnixEpoch.AddMilliseconds(Math.Round(days * TimeSpan.MillisecondsPerDay));
+
     public static string Format(double days) =>
         ToDate(days).ToString(double.IsInteger(days) ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFF", CultureInfo.InvariantCulture);
 

@@ -44,8 +44,7 @@ internal sealed record ParticleAdvice(double Particles, PilotBatch Pilots, strin
     public static ParticleAdvice Find(
         Problem problem, ParticleOptions options, double target, RunControl control, double work = DefaultWork, int mostRuns = DefaultRuns)
     {
-        if (!(target > 0 && double.IsFinite(target)))
-            throw SmcException.Argument($"LogLikelihoodStdDev must be a positive number, and is {target}.");
+        Expect.Positive(target, "LogLikelihoodStdDev");
         options = (ParticleOptions)options.Settled();
         double costOfAValue = problem.Model.Structure is null ? CostOfCustomModel : 1;
         double cost = (double)problem.Timeline.Count * Math.Max(problem.Model.Variables.Count, 1) * costOfAValue;

@@ -27,18 +27,12 @@ internal sealed record PilotBatch(int Particles, int Runs, int Deaths, double St
             control.Report(stage, run + 1, runs);
         }
         lowest.Sort();
-        return new(options.Particles, runs, runs - survivors.Count, Spread(survivors), lowest[runs / 2]);
+        double stdDev = survivors.Count < 2 ? double.PositiveInfinity : Reductions.StdDev(survivors);
+        return new(options.Particles, runs, runs - survivors.Count, stdDev, lowest[runs / 2]);
     }
 
     /// <summary>The count at which the standard deviation would be <paramref name="target"/>, if the variance falls as 1 / N.</summary>
     public double CountFor(double target) => Particles * (StdDev / target) * (StdDev / target);
-
-    private static double Spread(List<double> values)
-    {
-        if (values.Count < 2) return double.PositiveInfinity;
-        double mean = values.Average();
-        return Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Count - 1));
-    }
 
     private sealed class EssWatch : LoopObserver
     {

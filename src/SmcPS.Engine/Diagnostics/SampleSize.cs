@@ -11,8 +11,7 @@ public sealed class SampleSize
 
     private SampleSize(double logRho, double meanSquaredError, double alpha, double failureProbability)
     {
-        if (!(meanSquaredError > 0 && double.IsFinite(meanSquaredError)))
-            throw SmcException.Argument($"MeanSquaredError must be a positive number, and is {meanSquaredError}.");
+        Expect.Positive(meanSquaredError, nameof(MeanSquaredError));
         RequireFraction(alpha, nameof(Alpha));
         RequireFraction(failureProbability, nameof(FailureProbability));
         (LogRho, MeanSquaredError, Alpha, FailureProbability) = (logRho, meanSquaredError, alpha, failureProbability);

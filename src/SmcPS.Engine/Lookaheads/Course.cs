@@ -85,10 +85,6 @@ internal sealed class Course
         step => lookahead is null || step == LastStep ? formulaOf(step) : formulaOf(step).LookingAhead(lookahead),
         hasLookahead: lookahead is not null);
 
-    /// <summary>The roots over the relevant variables alone, numbered from 0.</summary>
-    public Node[] OverRelevant(IReadOnlyList<Node> roots) =>
-        Graph.Rewrite(roots, (node, rebuilt) => node.Op == Op.State ? State(Array.BinarySearch(Relevant, node.Index)) : rebuilt);
-
     private Node Sightings(int step) => Sum(At(step).OfType<SparseObservation>()
         .Select(sighting => sighting.Law.LogDensity(sighting.Value))
         .Select(term => Select(StepFormula.ReadsMissing(term), 0, term)));

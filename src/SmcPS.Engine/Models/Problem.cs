@@ -67,7 +67,7 @@ internal sealed record Problem(SmcModel Model, double[] Parameters, SmcData? Dat
 
     /// <summary>The date that a time stands for; null when times are plain numbers.</summary>
     public DateTime? DateOf(double time) =>
-        HasDates && time is > -719_162 and < 2_932_896 ? DateTime.UnixEpoch.AddMilliseconds(Math.Round(time * 86_400_000)) : null;
+        HasDates && time is > -719_162 and < 2_932_896 ? DateText.ToNearestMillisecond(time) : null;
 
     private double CellInRow(int column, int row) => row < 0 || Cells[column].Length == 0 ? double.NaN : Cells[column][row];
 }

@@ -90,7 +90,7 @@ internal static class ProblemExtension
         if (last.Year + (long)months * count / 12 + 1 >= DateTime.MaxValue.Year) return null;
         return [.. Enumerable.Range(1, count)
             .Select(ahead => atEnds ? last.AddDays(1).AddMonths(ahead * months).AddDays(-1) : last.AddMonths(ahead * months))
-            .Select(date => (date - DateTime.UnixEpoch).TotalDays)];
+            .Select(DateText.ToDays)];
     }
 
     private static double[] Missing(int count) => [.. Enumerable.Repeat(double.NaN, count)];

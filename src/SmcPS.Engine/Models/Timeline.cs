@@ -55,8 +55,7 @@ internal sealed class Timeline
 
     private static void Validate(double[] rowTimes, ProblemOptions options)
     {
-        if (options.StepSize is { } size && !(size > 0 && double.IsFinite(size)))
-            throw SmcException.Argument($"StepSize must be a positive number, and is {size}.");
+        Expect.Positive(options.StepSize, nameof(options.StepSize));
         if (options.Steps < 0) throw SmcException.Argument($"Steps must not be negative, and is {options.Steps}.");
         if (options.StartTime is not { } start) return;
         if (!double.IsFinite(start)) throw SmcException.Argument($"StartTime must be a finite number, and is {start}.");

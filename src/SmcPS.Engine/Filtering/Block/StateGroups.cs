@@ -122,7 +122,7 @@ internal sealed class StateGroups
         [
             .. WeightTerm.Of(model).Select(term => (Graph.Indices(Op.State, term.Nodes), term.Description)),
             .. model.Initial.Factors.Concat(model.Step.Factors)
-                .Select(factor => (Weighed(factor), "the factor" + WeightTerm.OnLine(factor.Origin))),
+                .Select(factor => (Weighed(factor), "the factor" + SourcePosition.OnLine(factor.Origin))),
         ];
         var tied = new DisjointSets(model.States.Count);
         foreach ((int[] variables, _) in ties) Array.ForEach(variables, variable => tied.Join(variables[0], variable));

@@ -74,7 +74,7 @@ internal sealed class OptimalSteps
         if (draws.Find(draw => NormalNoise.Expose(draw, draw).Op == Op.Draw) is not { } other)
             return $"{terms[0].Description} changes only in jumps, so it has no slope to follow";
         string name = transition.Sites.First(site => site.Draw.Index == other.Index).Name;
-        return $"it guides normal draws, and what is observed comes from '{name}'{WeightTerm.OnLine(other.Origin)}, "
+        return $"it guides normal draws, and what is observed comes from '{name}'{SourcePosition.OnLine(other.Origin)}, "
             + $"which is {other.Distribution.Name}";
     }
 }

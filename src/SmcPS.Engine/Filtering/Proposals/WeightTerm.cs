@@ -14,7 +14,7 @@ internal sealed record WeightTerm(Law? Law, Node Value, Node Missing, int Site)
     public Node[] Nodes => [Value, .. Law?.Arguments ?? []];
 
     /// <summary>The term for a message, such as "the observation on line 7".</summary>
-    public string Description => (Law is null ? "the factor" : "the observation") + OnLine(Law?.Position ?? Value.Origin);
+    public string Description => (Law is null ? "the factor" : "the observation") + SourcePosition.OnLine(Law?.Position ?? Value.Origin);
 
     /// <summary>The terms of <see cref="StepFormula.Likelihood"/>, over the state after the step.</summary>
     public static List<WeightTerm> Of(CheckedModel model)
@@ -38,9 +38,6 @@ internal sealed record WeightTerm(Law? Law, Node Value, Node Missing, int Site)
 
         void Add(Law? law, Node value, Node missing) => terms.Add(new(law, value, missing, model.SiteCount + terms.Count));
     }
-
-    public static string OnLine(SourcePosition? position) =>
-        position is { Line: > 0 } place ? FormattableString.Invariant($" on line {place.Line}") : "";
 
     /// <summary>The value, or 0 at the steps where the term is dropped.</summary>
     public Node OrZero(Node value) => value.Is(0) ? value : Select(Missing, 0, value);

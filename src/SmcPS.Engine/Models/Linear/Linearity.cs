@@ -1,3 +1,5 @@
+using static SmcPS.SourcePosition;
+
 namespace SmcPS;
 
 /// <summary>Tells what keeps a model, or some expressions, from being linear and Gaussian.</summary>
@@ -9,13 +11,13 @@ internal static class Linearity
         if ((Obstacle(model.Initial.Next) ?? Obstacle(model.Step.Next)) is { } inTransition) return inTransition;
         foreach ((int column, Law law) in model.Observations.Where(observation => ReadsState(observation.Law)))
         {
-            string subject = $"the observation '{model.Columns[column].Name}'{Line(law.Position)}";
+            string subject = $"the observation '{model.Columns[column].Name}'{OnLine(law.Position)}";
             if (law.Distribution != Distributions.Normal) return $"{subject} is {law.Distribution.Name}, not normal";
             if (law.Arguments[1].Varies) return $"the sd of {subject} depends on the state";
             if (Obstacle([law.Arguments[0]]) is not null) return $"the mean of {subject} is not linear in the state";
         }
         Node? factor = model.Initial.Factors.Concat(model.Step.Factors).Concat(model.ObservedFactors).FirstOrDefault(term => term.Varies);
-        return factor is null ? null : $"the factor{Line(factor.Origin)} depends on the state";
+        return factor is null ? null : $"the factor{OnLine(factor.Origin)} depends on the state";
     }
 
     /// <summary>The first thing under the roots that is not linear in the state and in normal draws; null when there is none.</summary>
@@ -25,10 +27,10 @@ internal static class Linearity
         List<Node> nodes = Graph.Order(roots);
         foreach (Node node in nodes)
         {
-            if (degrees[node] > 1) return $"an expression{Line(PlaceOf(node, nodes))} is not linear in the state";
+            if (degrees[node] > 1) return $"an expression{OnLine(PlaceOf(node, nodes))} is not linear in the state";
             if (node.Op != Op.Draw) continue;
-            if (node.Distribution != Distributions.Normal) return $"the draw{Line(node.Origin)} is {node.Distribution.Name}, not normal";
-            if (node[1].Varies) return $"the sd of the draw{Line(node.Origin)} depends on the state or on another draw";
+            if (node.Distribution != Distributions.Normal) return $"the draw{OnLine(node.Origin)} is {node.Distribution.Name}, not normal";
+            if (node[1].Varies) return $"the sd of the draw{OnLine(node.Origin)} depends on the state or on another draw";
         }
         return null;
     }
@@ -71,7 +73,4 @@ internal static class Linearity
 
         bool JoinsReaders(Node later) => Array.Exists(later.Arguments, readers.Contains) && readers.Add(later);
     }
-
-    private static string Line(SourcePosition? place) =>
-        place is { Line: > 0 } known ? FormattableString.Invariant($" on line {known.Line}") : "";
 }

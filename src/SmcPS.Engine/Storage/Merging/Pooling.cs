@@ -43,12 +43,8 @@ internal static class Pooling
     public static Weights WeightsOf(IEnumerable<double> logLikelihoods) =>
         Weights.FromLog([.. logLikelihoods.Select(value => value < double.PositiveInfinity ? value : double.NegativeInfinity)]);
 
-    public static double? StdDev(double[] values)
-    {
-        if (values.Length < 2 || !Array.TrueForAll(values, double.IsFinite)) return null;
-        double mean = values.Average();
-        return Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Length - 1));
-    }
+    public static double? StdDev(double[] values) =>
+        values.Length > 1 && Array.TrueForAll(values, double.IsFinite) ? Reductions.StdDev(values) : null;
 
     // The delta method: the relative error of the mean likelihood.
     private static double? StandardError(Weights weights)
