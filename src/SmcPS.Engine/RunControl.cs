@@ -1,11 +1,5 @@
 namespace SmcPS;
 
-/// <summary>How far a long job has come.</summary>
-/// <param name="Stage">What is being done, such as "Filtering".</param>
-/// <param name="Done">The units finished in this stage.</param>
-/// <param name="Total">The units in this stage.</param>
-public readonly record struct SmcProgress(string Stage, long Done, long Total);
-
 /// <summary>A job's link to its caller. Report only from the thread that started the job; any thread may check for a stop.</summary>
 internal sealed record RunControl(IProgress<SmcProgress>? Progress, CancellationToken Cancellation)
 {

@@ -1,52 +1,5 @@
 namespace SmcPS;
 
-/// <summary>How a constrained run judges a particle's chance of meeting what is still to come.</summary>
-public enum LookaheadMethod
-{
-    /// <summary>Solves for or fits a lookahead, whichever suits the model, and steers the draws with it.</summary>
-    Auto,
-
-    /// <summary>Resamples by weight alone.</summary>
-    None,
-
-    /// <summary>The model's <c>lookahead</c> block.</summary>
-    Parametric,
-
-    /// <summary>Averages forward pilots over a summary statistic.</summary>
-    ForwardPilot,
-
-    /// <summary>Sends pilots backward from each constraint.</summary>
-    BackwardPilot,
-
-    /// <summary>Particle efficient importance sampling: a quadratic fitted to pilots, which also steers the draws.</summary>
-    Peis,
-
-    /// <summary>Sends pilots from every particle a fixed number of steps ahead.</summary>
-    FixedDelay,
-}
-
-/// <summary>How a constrained run draws each step.</summary>
-public enum ConstrainedProposal
-{
-    /// <summary>Steered by the lookahead if it can do that, else as the model's <c>propose</c> block says, else from the model.</summary>
-    Auto,
-
-    /// <summary>From the model, so that the lookahead is a priority only.</summary>
-    Model,
-
-    /// <summary>As the model's <c>propose</c> block says.</summary>
-    Guided,
-
-    /// <summary>Straight toward the next fixed point. For comparison: it never resamples.</summary>
-    DurhamGallant,
-
-    /// <summary>From the model, with each path forced onto a constraint at its last draw. For comparison: it never resamples.</summary>
-    Pedersen,
-
-    /// <summary>From the model, keeping the paths that happen to meet the regions. For comparison: it never resamples.</summary>
-    Rejection,
-}
-
 /// <summary>The settings of <see cref="ConstrainedSmc"/>.</summary>
 public sealed record ConstrainedOptions : ParticleOptions
 {

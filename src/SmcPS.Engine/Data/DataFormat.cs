@@ -1,28 +1,5 @@
 namespace SmcPS;
 
-/// <summary>The order of the numbers in a date such as 03/04/2020.</summary>
-public enum DateOrder
-{
-    /// <summary>03/04/2020 is 3 April.</summary>
-    DayMonthYear,
-
-    /// <summary>03/04/2020 is 4 March.</summary>
-    MonthDayYear,
-
-    /// <summary>20/04/03 is 3 April 2020.</summary>
-    YearMonthDay,
-}
-
-/// <summary>What an empty row between rows of data stands for.</summary>
-public enum EmptyRow
-{
-    /// <summary>A step at which nothing was observed.</summary>
-    Missing,
-
-    /// <summary>Nothing: the rows on either side are consecutive steps.</summary>
-    Skip,
-}
-
 /// <summary>Settles what a data file leaves open. Whatever is not set is worked out from the file, or reported as ambiguous.</summary>
 public sealed record DataFormat
 {

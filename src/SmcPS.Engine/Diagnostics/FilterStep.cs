@@ -2,16 +2,6 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace SmcPS;
 
-/// <summary>How a filter draws the next state.</summary>
-public enum StepProposal
-{
-    /// <summary>From the model's transition, as the bootstrap filter does.</summary>
-    Standard,
-
-    /// <summary>From the transition given the coming observation.</summary>
-    Optimal,
-}
-
 /// <summary>
 /// One filtering step as an inverse problem. With y = H (M x + step noise) + noise, the standard proposal leaves both x and the step's
 /// noise to be weighed. The optimal one leaves only x, and the step's noise joins that of the observation.

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 
 namespace SmcPS;
@@ -154,13 +153,4 @@ internal sealed class McmcCheckpoint(string path, Problem problem, McmcOptions o
         foreach (string name in options.Fixed.Distinct().Order(StringComparer.Ordinal).Prepend(options.Method.ToString()))
             writer.Write(name);
     }
-}
-
-/// <summary>Runs of numbers in a binary file, with no length: the reader must know it.</summary>
-internal static class BinaryNumbers
-{
-    public static void WriteNumbers(this BinaryWriter writer, ReadOnlySpan<double> numbers) => writer.Write(MemoryMarshal.AsBytes(numbers));
-
-    public static void ReadNumbers(this BinaryReader reader, Span<double> numbers) =>
-        reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(numbers));
 }

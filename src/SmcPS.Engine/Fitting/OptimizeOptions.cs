@@ -1,18 +1,5 @@
 namespace SmcPS;
 
-/// <summary>How the maximum of the likelihood is found.</summary>
-public enum OptimizeMethod
-{
-    /// <summary>Exactly for a static or a linear-Gaussian model, and otherwise by IF2.</summary>
-    Auto,
-
-    /// <summary>Iterated filtering, which needs only draws from the model's transition.</summary>
-    IF2,
-
-    /// <summary>Exactly, through the Kalman filter. The model must be linear and Gaussian.</summary>
-    Kalman,
-}
-
 /// <summary>The settings of <see cref="MaximumLikelihood"/>.</summary>
 public sealed record OptimizeOptions : FitOptions
 {

@@ -1,36 +1,5 @@
 namespace SmcPS;
 
-/// <summary>One search for the maximum.</summary>
-/// <param name="Path">Each free parameter's value at each iteration; iteration 0 is the start.</param>
-/// <param name="PathLogLikelihoods">The log-likelihood at each iteration. For IF2 it is that of the perturbed model.</param>
-/// <param name="End">Every parameter's value at the end.</param>
-/// <param name="LogLikelihood">The log-likelihood there.</param>
-/// <param name="StandardError">Its Monte Carlo error; 0 when it is exact.</param>
-internal sealed record SearchTrace(double[][] Path, double[] PathLogLikelihoods, double[] End, double LogLikelihood, double StandardError);
-
-/// <summary>Where one search for the maximum ended.</summary>
-/// <param name="Start">The number of the search, from 0.</param>
-/// <param name="LogLikelihood">The log-likelihood at its end.</param>
-/// <param name="StandardError">The Monte Carlo error of that; 0 when it is exact.</param>
-/// <param name="Parameters">The parameters at its end.</param>
-public sealed record SearchSummary(int Start, double LogLikelihood, double StandardError, IReadOnlyDictionary<string, double> Parameters);
-
-/// <summary>What a search for the maximum leaves behind.</summary>
-internal sealed record OptimizeOutcome : FitOutcome
-{
-    /// <summary>IF2, Kalman or Direct.</summary>
-    public required string Method { get; init; }
-
-    public required SearchTrace[] Searches { get; init; }
-
-    /// <summary>The free parameters' covariance from the curvature; NaN where that cannot tell it.</summary>
-    public required double[][] Covariance { get; init; }
-
-    public override SmcResult ToResult(RunRecord run) => new OptimizeResult(run, this);
-
-    public override IEnumerable<double[]> Fingerprinted() => [Point, .. Searches.Select(search => search.End)];
-}
-
 /// <summary>
 /// The result of <see cref="MaximumLikelihood"/>. An estimate's mean is the value at the maximum, and its standard deviation
 /// is the standard error from the likelihood's curvature, which is NaN for IF2.

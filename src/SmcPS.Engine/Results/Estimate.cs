@@ -1,37 +1,5 @@
 namespace SmcPS;
 
-/// <summary>Which data an estimate of a step is given.</summary>
-public enum EstimateKind
-{
-    /// <summary>The data before the step.</summary>
-    Predicted,
-
-    /// <summary>The data up to and including the step.</summary>
-    Filtered,
-
-    /// <summary>All the data and constraints.</summary>
-    Smoothed,
-}
-
-/// <summary>What to estimate. Each part is optional.</summary>
-public sealed record EstimateQuery
-{
-    /// <summary>The default is filtered for a filter, and smoothed for a smoother or a constrained run.</summary>
-    public EstimateKind? Kind { get; init; }
-
-    /// <summary>The variables to report; a vector's name stands for all its elements.</summary>
-    public IReadOnlyList<string> Variables { get; init; } = [];
-
-    /// <summary>Expressions in the model language. Given alone, they are reported in place of the variables.</summary>
-    public IReadOnlyList<string> Expressions { get; init; } = [];
-
-    /// <summary>The steps to report; all when empty.</summary>
-    public IReadOnlyList<int> Steps { get; init; } = [];
-
-    /// <summary>Probabilities whose quantiles to find, for <see cref="Estimate.GetQuantile"/>.</summary>
-    public IReadOnlyList<double> Quantiles { get; init; } = [];
-}
-
 /// <summary>The distribution of one variable or expression at one step.</summary>
 public sealed class Estimate
 {

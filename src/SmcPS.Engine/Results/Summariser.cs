@@ -1,12 +1,5 @@
 namespace SmcPS;
 
-/// <summary>Weighted particles of one step.</summary>
-/// <param name="Step">The step.</param>
-/// <param name="State">Each variable's values.</param>
-/// <param name="Weights">Weights that sum to 1.</param>
-/// <param name="Families">Equal for neighbours that are related; null when standard errors cannot be had.</param>
-internal sealed record Cloud(int Step, double[][] State, double[] Weights, int[]? Families = null);
-
 /// <summary>Turns clouds into the rows that a query asks for.</summary>
 internal sealed class Summariser
 {

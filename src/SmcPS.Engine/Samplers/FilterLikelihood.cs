@@ -1,12 +1,5 @@
 namespace SmcPS;
 
-/// <summary>The log-likelihood at one point after another. One thread at a time may use it.</summary>
-internal interface IPointLikelihood
-{
-    /// <summary>The value for all of the model's parameters: finite, or -Infinity. The key picks the random numbers, if any.</summary>
-    double At(double[] parameters, ulong key);
-}
-
 /// <summary>An unbiased estimate of the likelihood from one loop, which is restarted for each point.</summary>
 internal sealed class FilterLikelihood(Problem problem, FilterOptions filter, WorkerTeam team) : IPointLikelihood
 {

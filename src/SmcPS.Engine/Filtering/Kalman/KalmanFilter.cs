@@ -1,11 +1,5 @@
 namespace SmcPS;
 
-/// <summary>The settings of <see cref="KalmanFilter"/>.</summary>
-public sealed record KalmanOptions : RunOptions
-{
-    internal override Outcome Compute(Problem problem, RunControl control) => KalmanRun.Record(problem, control);
-}
-
 /// <summary>Filters and smooths a linear-Gaussian model exactly. The matrices are derived from the model's text.</summary>
 public static class KalmanFilter
 {

@@ -2,21 +2,6 @@ using System.Diagnostics;
 
 namespace SmcPS;
 
-/// <summary>One step of a Kalman filter.</summary>
-public sealed class KalmanStep
-{
-    internal KalmanStep(int step, double time, double increment) => (Step, Time, LogLikelihoodIncrement) = (step, time, increment);
-
-    /// <summary>The number of the step.</summary>
-    public int Step { get; }
-
-    /// <summary>The clock time of the step.</summary>
-    public double Time { get; }
-
-    /// <summary>The log density of the step's observations given all earlier ones.</summary>
-    public double LogLikelihoodIncrement { get; }
-}
-
 /// <summary>The result of <see cref="KalmanFilter"/>. It is exact, so its standard errors are 0.</summary>
 public sealed class KalmanResult : SmcResult
 {

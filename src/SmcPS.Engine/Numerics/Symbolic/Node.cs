@@ -1,13 +1,5 @@
 namespace SmcPS;
 
-/// <summary>A place in a model's text, counted from 1.</summary>
-internal readonly record struct SourcePosition(int Line, int Column)
-{
-    /// <summary>" on line 3" for a message, with its leading space; empty when the place is not known.</summary>
-    public static string OnLine(SourcePosition? position) =>
-        position is { Line: > 0 } place ? FormattableString.Invariant($" on line {place.Line}") : "";
-}
-
 /// <summary>
 /// An immutable expression. Nodes of the same structure are equal, which is how common terms are shared.
 /// An unrolled loop can make a graph very deep, so walk it with <see cref="Graph"/> and never by recursion.

@@ -100,23 +100,3 @@ internal sealed class RecordShape(Type type) : Shape
         return [.. fields.OrderBy(saved => saved.Name, StringComparer.Ordinal)];
     }
 }
-
-/// <summary>One of the <see cref="SavedKinds"/> that derive from an abstract record.</summary>
-internal sealed class KindShape(Type declared) : Shape
-{
-    public override void Write(Utf8JsonWriter json, ArrayWriter arrays, object value) =>
-        ((RecordShape)Of(value.GetType())).Write(json, arrays, value, SavedKinds.NameOf(value.GetType()));
-
-    public override object Read(JsonElement json, ArrayReader arrays)
-    {
-        if (json.ValueKind != JsonValueKind.Object || !json.TryGetProperty(RecordShape.KindField, out JsonElement name))
-            throw new ShapeException("should be a record with a kind");
-        foreach ((string known, Type type) in SavedKinds.All)
-            if (name.ValueEquals(known) && declared.IsAssignableFrom(type)) return Of(type).Read(json, arrays);
-        throw new ShapeException($"is of the unknown kind {ShapeException.Quote(name.GetString())}");
-    }
-
-    public override string Show(object value) => SavedKinds.NameOf(value.GetType()) + Of(value.GetType()).Show(value);
-
-    public override string ToString() => "kind";
-}

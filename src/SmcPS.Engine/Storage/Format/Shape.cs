@@ -5,19 +5,6 @@ using System.Text.Json;
 
 namespace SmcPS;
 
-/// <summary>A value in a manifest does not have the shape that belongs there.</summary>
-internal sealed class ShapeException(string fault) : Exception
-{
-    private string path = "";
-
-    public override string Message => $"{(path.Length > 0 ? path : "the manifest")} {fault}.";
-
-    /// <summary>Text from the file, short enough for a message.</summary>
-    public static string Quote(string? text) => Cell.Of(text ?? "").Quote();
-
-    public void Within(string field) => path = path.Length > 0 ? $"{field}.{path}" : field;
-}
-
 /// <summary>
 /// How one type of plain data is written and read. Shapes follow from the engine's declared types alone,
 /// so a file can never choose a type, except among <see cref="SavedKinds"/>.

@@ -1,0 +1,26 @@
+namespace SmcPS;
+
+/// <summary>How a constrained run judges a particle's chance of meeting what is still to come.</summary>
+public enum LookaheadMethod
+{
+    /// <summary>Solves for or fits a lookahead, whichever suits the model, and steers the draws with it.</summary>
+    Auto,
+
+    /// <summary>Resamples by weight alone.</summary>
+    None,
+
+    /// <summary>The model's <c>lookahead</c> block.</summary>
+    Parametric,
+
+    /// <summary>Averages forward pilots over a summary statistic.</summary>
+    ForwardPilot,
+
+    /// <summary>Sends pilots backward from each constraint.</summary>
+    BackwardPilot,
+
+    /// <summary>Particle efficient importance sampling: a quadratic fitted to pilots, which also steers the draws.</summary>
+    Peis,
+
+    /// <summary>Sends pilots from every particle a fixed number of steps ahead.</summary>
+    FixedDelay,
+}

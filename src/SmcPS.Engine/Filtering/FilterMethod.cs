@@ -1,0 +1,25 @@
+namespace SmcPS;
+
+/// <summary>How a particle filter proposes and resamples.</summary>
+public enum FilterMethod
+{
+    /// <summary>Draws from the model's own transition. It works with every model.</summary>
+    Bootstrap,
+
+    /// <summary>Draws as the model's <c>propose</c> block says.</summary>
+    Guided,
+
+    /// <summary>
+    /// Draws given the step's observations: exactly where they are linear and Gaussian, else by a corrected approximation.
+    /// </summary>
+    Optimal,
+
+    /// <summary>Resamples by how well each particle predicts the next row, and then draws given that row where it can.</summary>
+    Auxiliary,
+
+    /// <summary>Steers each draw by all the data still to come.</summary>
+    Twisted,
+
+    /// <summary>Weighs and resamples small groups of variables apart. It is biased, but does not collapse in many dimensions.</summary>
+    Block,
+}
