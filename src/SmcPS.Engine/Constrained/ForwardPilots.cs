@@ -86,7 +86,7 @@ internal sealed class ForwardPilots : LoopObserver
     private Func<int, Node> DriftsLikeTheBest(Columns scouts)
     {
         int[] best = Best(^1);
-        double[] shares = [.. best.Select(_ => 1.0 / best.Length)];
+        double[] shares = Arrays.EqualShares(best.Length);
         (double Mean, double StdDev)[] drifts = [.. Enumerable.Range(course.Model.States.Count, noises)
             .Select(column => WeightedSample.Moments(scouts[column].ToArray().At(best), shares))];
         Node boldness = Draw(Distributions.Uniform, Noise.FreeSite + 2 * noises + 1, 0, Boldest);

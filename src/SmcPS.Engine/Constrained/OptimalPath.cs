@@ -77,7 +77,7 @@ public static class OptimalPath
     private static SmcData Trace(Problem problem, double[][][] states, double[][] scores, int[][] parents)
     {
         int width = states[0].Length;
-        double[][] columns = [.. Enumerable.Range(0, width + 3).Select(_ => new double[states.Length])];
+        double[][] columns = Arrays.Jagged(width + 3, states.Length);
         for (int step = states.Length - 1, best = Array.IndexOf(scores[^1], scores[^1].Max()); step >= 0; best = parents[step--][best])
         {
             (columns[0][step], columns[1][step], columns[^1][step]) = (step, problem.Timeline.Time(step), scores[step][best]);

@@ -48,7 +48,7 @@ public static class Forecast
     private static int[] ReportedSteps(Problem past, Problem longer, int? count)
     {
         int[] steps = [.. Enumerable.Range(past.Timeline.Count, Math.Max(longer.LastStep - past.LastStep, 0))
-            .Where(step => longer.Timeline.IsObserved(step) || longer.Timeline.Row(step) < 0).Take(count ?? int.MaxValue)];
+            .Where(longer.Timeline.IsReported).Take(count ?? int.MaxValue)];
         return steps.Length >= (count ?? 1)
             ? steps
             : throw SmcException.Argument($"Steps is {count ?? 1}, but the coming Data reach only {steps.Length} rows past the result.");

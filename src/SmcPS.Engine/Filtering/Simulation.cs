@@ -90,10 +90,9 @@ public static class Simulation
         public Rows(Problem problem, int width)
         {
             this.problem = problem;
-            steps = [.. Enumerable.Range(0, problem.Timeline.Count)
-                .Where(step => problem.Timeline.IsObserved(step) || problem.Timeline.Row(step) < 0)];
+            steps = [.. Enumerable.Range(0, problem.Timeline.Count).Where(problem.Timeline.IsReported)];
             MemoryBudget.Require(8.0 * steps.Length * (width + 2), "The simulation", "Use fewer steps.");
-            drawn = [.. Enumerable.Range(0, width).Select(_ => new double[steps.Length])];
+            drawn = Arrays.Jagged(width, steps.Length);
         }
 
         public override void OnStep(ParticleLoop loop)

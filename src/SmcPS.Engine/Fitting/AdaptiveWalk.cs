@@ -26,7 +26,7 @@ internal sealed class AdaptiveWalk
     public AdaptiveWalk(double[] spreads, int warmup, bool isNoisy)
     {
         (history, steps, this.isNoisy) =
-            (Array.ConvertAll(spreads, _ => new double[warmup]), Array.ConvertAll(spreads, spread => FirstStep * spread), isNoisy);
+            (Arrays.Jagged(spreads.Length, warmup), Array.ConvertAll(spreads, spread => FirstStep * spread), isNoisy);
         scouting = Math.Min(warmup / 3, ScoutingSteps * Dimension);
         (shape, nextRefit) = (ShapeOfSteps(), scouting + ShortestWindow);
     }

@@ -30,7 +30,7 @@ internal sealed unsafe class McmcChain
     {
         (this.space, this.key, map, warmup) = (space, key, new(space), options.WarmupLength);
         (walk, noise) = (new(space.Spreads(), warmup, isNoisy), new(space.Dimension));
-        (draws, logLikelihoods) = (Array.ConvertAll(space.Free, _ => new double[options.Iterations]), new double[options.Iterations]);
+        (draws, logLikelihoods) = (Arrays.Jagged(space.Dimension, options.Iterations), new double[options.Iterations]);
         (point, proposal) = (new double[space.Dimension], new double[space.Dimension]);
     }
 

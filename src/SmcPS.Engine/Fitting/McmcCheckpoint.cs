@@ -140,9 +140,7 @@ internal sealed class McmcCheckpoint(string path, Problem problem, McmcOptions o
 
     private static void DescribeData(BinaryWriter writer, Problem problem)
     {
-        // Processors differ in the bits of a NaN.
-        foreach (double[] column in problem.Cells)
-            writer.WriteNumbers(Array.ConvertAll(column, cell => double.IsNaN(cell) ? double.NaN : cell));
+        foreach (double[] column in problem.Cells) writer.WriteNumbers(column.WithPlainNaNs());
         for (int step = 0; step <= problem.LastStep; step++)
             writer.WriteNumbers([problem.Timeline.Time(step), problem.Timeline.Dt(step), problem.Timeline.Row(step)]);
     }

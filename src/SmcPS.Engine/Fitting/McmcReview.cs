@@ -36,7 +36,7 @@ internal static class McmcReview
     public static Cloud Joined(ChainTrace[] chains)
     {
         double[][] draws = [.. chains[0].Draws.Select((_, i) => chains.SelectMany(chain => chain.Draws[i]).ToArray())];
-        return new(0, draws, [.. Enumerable.Repeat(1.0 / draws[0].Length, draws[0].Length)]);
+        return new(0, draws, Arrays.EqualShares(draws[0].Length));
     }
 
     private static Verdict Judge(ChainTrace[] chains, McmcDiagnostic[] diagnostics)

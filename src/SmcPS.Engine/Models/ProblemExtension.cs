@@ -68,8 +68,8 @@ internal static class ProblemExtension
         double last = problem.Timeline.Time(problem.LastStep), next = added.Times(column)[0];
         if (next > last) return;
         throw SmcException.BadData(
-            $"New rows must come after the old, but {rows.DescribeRow(0)} is at {problem.Show(next)} and the result "
-            + $"reaches {problem.Show(last)}.");
+            $"New rows must come after the old, but {rows.DescribeRow(0)} is at {problem.Show(next)} "
+            + $"and the result reaches {problem.Show(last)}.");
     }
 
     private static double[] ComingTimes(Problem problem, double[] times, int count)

@@ -60,8 +60,8 @@ public sealed class SmcModel
     public static SmcModel BuiltIn(string name, IReadOnlyDictionary<string, double>? values = null)
     {
         string source = BuiltInModels.Find(name) ?? throw SmcException.Argument(
-            $"There is no built-in model '{name}'.{Suggestion.For(name, BuiltInNames)} The built-in models are "
-            + $"{string.Join(", ", BuiltInNames)}.");
+            $"There is no built-in model '{name}'.{Suggestion.For(name, BuiltInNames)} "
+            + $"The built-in models are {string.Join(", ", BuiltInNames)}.");
         return Named(name.ToLowerInvariant(), source, values);
     }
 

@@ -50,6 +50,9 @@ internal sealed class Timeline
     /// <summary>Whether a row is observed at the step.</summary>
     public bool IsObserved(int step) => atRow[step];
 
+    /// <summary>Whether the step is at a row or past them all, and not one of those that split a gap between rows.</summary>
+    public bool IsReported(int step) => IsObserved(step) || Row(step) < 0;
+
     private static double Splits(double gap, double? stepSize) =>
         gap == 0 ? 0 : stepSize is { } size ? Math.Max(1, Math.Ceiling(gap / size * (1 - Slack))) : 1;
 

@@ -22,8 +22,8 @@ internal static class TransitionDensity
         if (unpinned.Where(variable => transition.Next[variable].Varies).ToList() is [int first, ..])
         {
             throw SmcException.Unsupported(
-                $"{method} needs the transition's density, but '{model.States[first]}'{Line(transition.Next[first])} has no draw of its "
-                + $"own that it can be traced back to. {cure}");
+                $"{method} needs the transition's density, but '{model.States[first]}'{Line(transition.Next[first])} "
+                + $"has no draw of its own that it can be traced back to. {cure}");
         }
         if (Pinning.DrawsUnder(density) is [{ } hidden, ..])
         {

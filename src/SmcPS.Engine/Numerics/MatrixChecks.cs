@@ -4,7 +4,7 @@ namespace SmcPS;
 internal static class MatrixChecks
 {
     /// <summary>The longest side of a covariance that is not diagonal; the work on one grows as the cube.</summary>
-    public const int LargestDenseCovariance = 1000;
+    private const int LargestDenseCovariance = 1000;
 
     // Relative to the two standard deviations, so that units do not matter. It passes what a product such as M P M' leaves.
     private const double Asymmetry = 1e-9;

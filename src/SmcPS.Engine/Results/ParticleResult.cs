@@ -105,8 +105,8 @@ public abstract class ParticleResult : SmcResult
             {
                 int cell = step * width + variable;
                 double? error = double.IsNaN(moments.Error[cell]) ? null : moments.Error[cell];
-                rows.Add(
-                    new(step, Problem.Timeline.Time(step), Model.Variables[variable], moments.Mean[cell], moments.StdDev[cell], error));
+                double time = Problem.Timeline.Time(step);
+                rows.Add(new(step, time, Model.Variables[variable], moments.Mean[cell], moments.StdDev[cell], error));
             }
         }
         return rows;

@@ -38,8 +38,7 @@ internal static class PathTable
     public static SmcData Trace(Problem problem, Generation[] tree, int[] chosen, double[] weights)
     {
         string[] labels = ["Path", "Step", "Time", "Weight"];
-        double[][] columns = [.. Enumerable.Range(0, labels.Length + tree[0].State.Length)
-            .Select(_ => new double[chosen.Length * tree.Length])];
+        double[][] columns = Arrays.Jagged(labels.Length + tree[0].State.Length, chosen.Length * tree.Length);
         for (int path = 0; path < chosen.Length; path++)
         {
             for (int step = tree.Length - 1, particle = chosen[path]; step >= 0; particle = tree[step--].ParentOf(particle))

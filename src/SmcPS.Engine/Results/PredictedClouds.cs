@@ -9,7 +9,7 @@ internal sealed class PredictedClouds(Problem problem, int particles, Summariser
 
     public override void OnStep(ParticleLoop loop)
     {
-        if (loop.Step == 0) Predict(new(model.Initial.Next), loop, 0, [.. Enumerable.Repeat(1.0 / particles, particles)]);
+        if (loop.Step == 0) Predict(new(model.Initial.Next), loop, 0, Arrays.EqualShares(particles));
         if (loop.Step < problem.LastStep && !loop.HasDiedOut)
             Predict(transition ??= new(model.Step.Next), loop, loop.Step + 1, loop.Weights.Normalised());
     }

@@ -80,11 +80,7 @@ public abstract class SmcResult
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         foreach (double[] numbers in Outcome.Fingerprinted().Prepend([LogLikelihood]))
-        {
-            // Processors differ in the bits of a NaN.
-            double[] canonical = Array.ConvertAll(numbers, number => double.IsNaN(number) ? double.NaN : number);
-            hash.AppendData(MemoryMarshal.AsBytes(canonical.AsSpan()));
-        }
+            hash.AppendData(MemoryMarshal.AsBytes(numbers.WithPlainNaNs().AsSpan()));
         return Convert.ToHexStringLower(hash.GetHashAndReset().AsSpan(0, 8));
     }
 }

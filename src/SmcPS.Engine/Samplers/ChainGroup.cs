@@ -25,8 +25,8 @@ internal sealed unsafe class ChainGroup
         (drawPrior, toValues, likelihood) =
             (new(posterior.PriorKernel), new(posterior.ValueKernel), new(posterior.Likelihood, cancellation));
         (coordinates, values, scratch) = (new(dimension, Size), new(dimension + 1, Size), new double[dimension]);
-        current = [.. Enumerable.Range(0, Size).Select(_ => new double[posterior.Width])];
-        proposed = [.. Enumerable.Range(0, Size).Select(_ => new double[posterior.Width])];
+        current = Arrays.Jagged(Size, posterior.Width);
+        proposed = Arrays.Jagged(Size, posterior.Width);
     }
 
     /// <summary>A chain's particle, laid out as <see cref="StaticPosterior"/> says.</summary>

@@ -110,7 +110,7 @@ internal sealed class Tempering(StaticPosterior posterior, StageTarget target, b
             sample.Blend(proposal?.Shape ?? Ellipsoid.Diagonal(sample.Centre, Posterior.Space.Spreads()), dimension / (dimension + ess));
         double[][] archive = [.. Enumerable.Range(0, ArchiveSize).Select(_ => random.NextInt(particles.Count))
             .Select(particle => Array.ConvertAll(columns, column => column[particle]))];
-        double[] shares = proposal?.Shares ?? [.. Enumerable.Repeat(1.0 / MoveProposal.Kinds, MoveProposal.Kinds)];
+        double[] shares = proposal?.Shares ?? Arrays.EqualShares(MoveProposal.Kinds);
         return new(shape, archive, proposal?.Stride ?? 1, shares);
     }
 

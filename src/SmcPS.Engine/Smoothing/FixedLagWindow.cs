@@ -48,7 +48,7 @@ internal sealed class FixedLagWindow : LoopObserver
 
     private sealed class Slot(int width, int particles)
     {
-        public double[][] State { get; } = [.. Enumerable.Range(0, width).Select(_ => new double[particles])];
+        public double[][] State { get; } = Arrays.Jagged(width, particles);
 
         public int[] Parents { get; } = new int[particles];
 

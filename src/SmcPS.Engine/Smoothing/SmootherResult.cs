@@ -39,7 +39,7 @@ public sealed class SmootherResult : ParticleResult
         }
         else if (Smoothing.BackwardPaths is { } paths)
         {
-            double[] equal = [.. Enumerable.Repeat(1.0 / Particles, Particles)];
+            double[] equal = Arrays.EqualShares(Particles);
             for (int step = 0; step < paths.Length; step++)
             {
                 control.Cancellation.ThrowIfCancellationRequested();

@@ -119,8 +119,8 @@ internal sealed class BlockPlan
         if (layout.Groups.Length > 1)
         {
             notes.Add("Resampling the groups apart cuts the dependence between them. "
-                + "Where they interact, the estimates and the log-likelihood "
-                + "are biased however many particles there are, most at the edges of groups; a larger BlockSize lessens that.");
+                + "Where they interact, the estimates and the log-likelihood are biased however many particles there are, "
+                + "most at the edges of groups; a larger BlockSize lessens that.");
         }
         if (isConditioned) notes.Add("Each group draws given its own observations, as the Optimal filter does.");
         return notes;

@@ -29,7 +29,7 @@ internal sealed class GaussianSample
         });
     }
 
-    public double[] Weights { get; } = [.. Enumerable.Repeat(1.0 / Size, Size)];
+    public double[] Weights { get; } = Arrays.EqualShares(Size);
 
     /// <summary>Each expression's values at the state last evaluated.</summary>
     public Columns Values { get; }

@@ -57,7 +57,7 @@ public sealed class KalmanResult : SmcResult
         Expect.AtLeast(count, 1, "Count");
         PathTable.RequireRoom(count, Problem.Timeline.Count, 2 * Model.Variables.Count);
         Generation[] paths = new KalmanSmoother(Problem, control).Draw(count, RandomPurpose.Paths.Of(StochasticOptions.KeyOf(seed, 0)));
-        return PathTable.Trace(Problem, paths, [.. Enumerable.Range(0, count)], [.. Enumerable.Repeat(1.0 / count, count)]);
+        return PathTable.Trace(Problem, paths, [.. Enumerable.Range(0, count)], Arrays.EqualShares(count));
     }
 
     internal override IReadOnlyList<Estimate> Estimates(EstimateQuery query, RunControl control)

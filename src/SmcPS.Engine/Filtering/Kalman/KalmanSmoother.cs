@@ -51,8 +51,7 @@ internal sealed class KalmanSmoother
     /// <summary>Independent paths given all the data.</summary>
     public Generation[] Draw(int count, ulong key)
     {
-        Generation[] paths =
-            [.. links.Select(_ => new Generation([.. Enumerable.Range(0, width).Select(_ => new double[count])], null, count))];
+        Generation[] paths = [.. links.Select(_ => new Generation(Arrays.Jagged(width, count), null, count))];
         var random = new RandomStream(key);
         for (int path = 0; path < count; path++)
         {

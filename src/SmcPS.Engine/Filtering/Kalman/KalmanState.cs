@@ -111,5 +111,5 @@ internal sealed class KalmanState(int width, bool looksBack = false)
         vector.AsSpan(width).Clear();
     }
 
-    private void Grow() => columns = [.. columns, .. Enumerable.Range(0, used - columns.Length).Select(_ => new double[Mean.Length])];
+    private void Grow() => columns = [.. columns, .. Arrays.Jagged(used - columns.Length, Mean.Length)];
 }

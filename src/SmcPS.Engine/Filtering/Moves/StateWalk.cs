@@ -61,8 +61,8 @@ internal sealed class StateWalk
             there[Width + variable] += stride * Graph.Substitute([scale], here)[0] * RandomDraws.Normal(variable);
 
         Node lookahead = density.After(logLookahead);
-        Node[] roots = [.. density.Next, lookahead, density.LogWeight + lookahead], now = Graph.Substitute(roots, here);
-        Node[] then = Graph.Substitute(roots, there);
+        Node[] roots = [.. density.Next, lookahead, density.LogWeight + lookahead];
+        Node[] now = Graph.Substitute(roots, here), then = Graph.Substitute(roots, there);
         Node accepted = RedrawMove.Accepts(then[^1], now[^1], then[..Width], -1);
         for (int variable = 0; variable < Width; variable++) columns[variable] = Select(accepted, then[variable], State(variable));
         if (lookahead.Varies) columns[kept.Refund] += Select(accepted, now[^2] - then[^2], 0);

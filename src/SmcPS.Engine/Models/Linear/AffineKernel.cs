@@ -36,7 +36,8 @@ internal sealed unsafe class AffineKernel
         runner = new(Homogeneous(outputs, draws, State(count - 1)));
         (units, coefficients) = (new(count, count), new(outputs.Count, count));
         for (int i = 0; i < count; i++) units[i][i] = 1;
-        (Slopes, Noise, Offsets) = (Rows(outputs.Count, width), Rows(outputs.Count, draws.Count), new double[outputs.Count]);
+        (Slopes, Noise) = (Arrays.Jagged(outputs.Count, width), Arrays.Jagged(outputs.Count, draws.Count));
+        Offsets = new double[outputs.Count];
     }
 
     /// <summary>For each output, the coefficient of each variable.</summary>
@@ -69,8 +70,6 @@ internal sealed unsafe class AffineKernel
     /// <summary>Why an output of the step is not a number, with the line, if that can be told.</summary>
     public string? Explain(Problem problem, int step) =>
         runner.Explain(problem, step, units, null, new(Blocks.Count(units.Count) - 1, units.Count), 0, 0);
-
-    private static double[][] Rows(int count, int length) => [.. Enumerable.Range(0, count).Select(_ => new double[length])];
 
     private static Node[] Homogeneous(IReadOnlyList<Node> outputs, Dictionary<int, int> draws, Node one)
     {
