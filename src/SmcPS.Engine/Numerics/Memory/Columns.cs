@@ -28,7 +28,8 @@ internal sealed unsafe class Columns
     public double* Pointer(int variable) => arrays[variable].Pointer;
 
     /// <summary>Writes a variable's value for each of <paramref name="count"/> ancestors, a multiple of the lanes.</summary>
-    public void Gather(int variable, int* ancestors, double* result, int count) => BlockMath.Gather(arrays[variable], ancestors, result, count);
+    public void Gather(int variable, int* ancestors, double* result, int count) =>
+        BlockMath.Gather(arrays[variable], ancestors, result, count);
 
     /// <summary>A copy of the first <paramref name="width"/> variables.</summary>
     public double[][] ToArrays(int width)
