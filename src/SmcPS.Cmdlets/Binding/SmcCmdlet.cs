@@ -13,7 +13,7 @@ public abstract class SmcCmdlet : PSCmdlet, IDisposable, IProgress<SmcProgress>
 
     private protected CancellationToken Cancellation => stop.Token;
 
-    private protected RunControl Control => new(this, stop.Token);
+    private protected RunControl Control => new(this, stop.Token) { Warnings = WriteWarning };
 
     /// <inheritdoc/>
     public void Dispose()
