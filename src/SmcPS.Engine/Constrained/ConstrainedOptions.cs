@@ -52,6 +52,14 @@ public sealed record ConstrainedOptions : ParticleOptions
 
     internal override LoopPlan Plan(Problem problem, RunControl control) => ConstrainedPlans.For(CourseOf(problem), this, control);
 
+    internal override ParticleOptions? Unsteered(Problem problem)
+    {
+        bool looksAhead = Lookahead != LookaheadMethod.None && !(Lookahead == LookaheadMethod.Auto && IsForComparison);
+        bool aims = Proposal is ConstrainedProposal.Guided or ConstrainedProposal.DurhamGallant
+            || (Proposal == ConstrainedProposal.Auto && problem.Model.Structure!.Proposals.Count > 0);
+        return looksAhead || aims ? this with { Lookahead = LookaheadMethod.None, Proposal = ConstrainedProposal.Model } : null;
+    }
+
     internal override ParticleResult Wrap(RunRecord run, ParticleOutcome outcome) => new ConstrainedResult(run, outcome);
 
     internal Course CourseOf(Problem problem)

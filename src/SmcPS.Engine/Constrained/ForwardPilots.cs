@@ -124,7 +124,7 @@ internal sealed class ForwardPilots : LoopObserver
             Node normal = Noise.StandardNormal(j), score = habits[j] + habits[^1] * normal;
             Replacement drawn = kind.Noises[j].HasScore
                 ? new(kind.Noises[j].At(current, score), 0.5 * (normal - score) * (normal + score) + Log(habits[^1]))
-                : Noise.Shifted(current, habits[j], j);
+                : Noise.Shifted(current, habits[j], j, course.JumpChance);
             logRatio += drawn.LogWeight;
             return drawn;
         });

@@ -30,18 +30,22 @@ internal sealed class Peis(GaussianCourse course, int pilots, ulong key)
         }
         pilots = Math.Max(pilots, PilotsForACoefficient * (gaussian.Count + 1) * (gaussian.Count + 2) / 2);
         var peis = new Peis(gaussian, pilots, key);
-        var guide = new Guide("no lookahead, since Peis found no fit", null, step => StepFormula.Of(course.Model, course.Problem, step));
+        var guide = new Guide("no lookahead, since Peis found no fit that helps", null, step =>
+            StepFormula.Of(course.Model, course.Problem, step));
         LinearPolicy[]? policies = null;
-        for (int round = 0; round < Rounds; round++)
+        List<Trial> trials = [Trial.Run(course, guide with { Steered = null }, pilots, RandomLanes.Key(key, -1), control)];
+        for (int round = 0; round <= Rounds; round++)
         {
-            List<double[][]> clouds = Trial.Run(course, guide, pilots, RandomLanes.Key(key, round), control).Clouds;
-            LinearPolicy[]? drawnFrom = policies;
-            if (clouds.Count == 0) break;
+            Trial trial = Trial.Run(course, guide, pilots, RandomLanes.Key(key, round), control);
+            if (round > 0) trials.Add(trial);
+            (List<double[][]> clouds, LinearPolicy[]? drawnFrom) = (trial.Clouds, policies);
+            if (clouds.Count == 0 || round == Rounds) break;
             LinearPolicy[]? fitted = gaussian.SolveBackward((step, ahead) => peis.Fit(step, ahead, clouds, drawnFrom?[step]), control);
             if (fitted is null) break;
             guide = gaussian.Guide($"a quadratic lookahead in {course.RelevantNames}, fitted to {pilots} pilots", policies = fitted);
         }
-        return policies is null ? guide with { Steered = null } : guide;
+        // The rounds can diverge, so the last is not always the best.
+        return Trial.Best(trials, pilots).Guide;
     }
 
     private Quadratic Fit(int step, Quadratic ahead, List<double[][]> clouds, LinearPolicy? policy)

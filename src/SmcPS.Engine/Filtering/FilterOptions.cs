@@ -27,6 +27,13 @@ public sealed record FilterOptions : ParticleOptions
 
     internal override LoopPlan Plan(Problem problem, RunControl control) => FilterPlans.For(problem, this, control);
 
+    internal override ParticleOptions? Unsteered(Problem problem)
+    {
+        if (Method != FilterMethod.Twisted) return null;
+        bool canAdapt = new OptimalSteps(problem.Model.Structure!, RunControl.None).Obstacle is null;
+        return this with { Method = canAdapt ? FilterMethod.Optimal : FilterMethod.Bootstrap, KeepHistory = false };
+    }
+
     internal override ParticleResult Wrap(RunRecord run, ParticleOutcome outcome) => new FilterResult(run, outcome);
 
     internal override void Validate()

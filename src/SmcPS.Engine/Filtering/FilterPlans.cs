@@ -13,7 +13,7 @@ internal static class FilterPlans
             FilterMethod.Guided => Drawing(model, problem, Guided(model)),
             FilterMethod.Optimal => Optimal(model, problem, control),
             FilterMethod.Auxiliary => AuxiliaryPlan.For(model, problem, control),
-            FilterMethod.Twisted => Steering.Plan(problem, options, control),
+            FilterMethod.Twisted => Steering.Plan(problem, options.Key, control, () => OptimalGuide(model, problem, control)),
             _ => Drawing(model, problem, null),
         };
         return options.Moves > 0 ? ResampleMove.Around(plan, model, problem, options.Moves, control) : plan;
@@ -35,6 +35,11 @@ internal static class FilterPlans
         ? DeclaredProposals.Rule(model)
         : throw SmcException.Unsupported(
             $"The Guided filter draws as the model's propose block says, and this model has none. Add one, or use Bootstrap.");
+
+    private static Guide? OptimalGuide(CheckedModel model, Problem problem, RunControl control) =>
+        new OptimalSteps(model, control) is { Obstacle: null } steps
+            ? new("the Optimal filter's proposal, which did better than any lookahead", null, step => steps.At(problem, step))
+            : null;
 
     private static LoopPlan Optimal(CheckedModel model, Problem problem, RunControl control)
     {

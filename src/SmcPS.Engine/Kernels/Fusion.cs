@@ -22,7 +22,11 @@ internal sealed record Fusion(FusedLoop Loop, int Length, int[] Inputs, Instruct
         }
         for (int first = 0, end = 0; first < program.Count; first = end = Math.Max(end, first + 1))
         {
-            while (end < program.Count && end - first < LongestRun && program[end].Slot < nodes.Length && IsCheap(nodes[program[end].Slot].Op)) end++;
+            while (end < program.Count && end - first < LongestRun && program[end].Slot < nodes.Length
+                && IsCheap(nodes[program[end].Slot].Op))
+            {
+                end++;
+            }
             if (end - first > 1) program[first].Fusion = Of(program.GetRange(first, end - first), nodes, slot => lastUse[slot] >= end);
         }
     }

@@ -19,11 +19,14 @@ internal sealed class Instruction(Primitive? primitive, int[] arguments, int slo
     public Fusion? Fusion;
 }
 
-/// <summary>Expressions compiled to a list of vector operations. Immutable: run it with a <see cref="KernelRunner"/> for each thread.</summary>
+/// <summary>
+/// Expressions compiled to a list of vector operations. Immutable: run it with a <see cref="KernelRunner"/> for each thread.
+/// </summary>
 /// <param name="Nodes">The optimised expressions, each after its arguments.</param>
 /// <param name="OutputSlots">The slot of each output.</param>
 /// <param name="PerRun">What depends on constants and parameters alone.</param>
 /// <param name="PerStep">What all particles share within a step.</param>
 /// <param name="PerBlock">What differs between particles.</param>
 /// <param name="Registers">How many scratch blocks are needed at once.</param>
-internal sealed record Kernel(Node[] Nodes, int[] OutputSlots, Instruction[] PerRun, Instruction[] PerStep, Instruction[] PerBlock, int Registers);
+internal sealed record Kernel(
+    Node[] Nodes, int[] OutputSlots, Instruction[] PerRun, Instruction[] PerStep, Instruction[] PerBlock, int Registers);

@@ -19,7 +19,8 @@ internal sealed unsafe class KernelRunner
     {
         this.kernel = kernel;
         long length = (long)kernel.Registers * RegisterStride + (long)(kernel.PerRun.Length + kernel.PerStep.Length) * Primitive.Lanes;
-        if (length > int.MaxValue / 2) throw SmcException.Limit($"The model keeps {kernel.Registers:N0} values in use at once, which is too many.");
+        if (length > int.MaxValue / 2)
+            throw SmcException.Limit($"The model keeps {kernel.Registers:N0} values in use at once, which is too many.");
         scratch = new((int)length);
         values = new Operand[kernel.Nodes.Length + 1];
         Outputs = new double*[kernel.OutputSlots.Length];

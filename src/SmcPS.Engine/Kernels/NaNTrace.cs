@@ -30,6 +30,7 @@ internal static class NaNTrace
         Op.Require => Invariant($"{node.Requirement} (found {values[node[1]]:G6})"),
         Op.Cell => "a cell that it reads is missing",
         _ when node.Arguments.Length == 0 => "a value is not a number",
-        _ => $"{node.Op.ToString().ToLowerInvariant()}({string.Join(", ", node.Arguments.Select(argument => Invariant($"{values[argument]:G6}")))}) is not a number",
+        _ =>
+            $"{node.Op.ToString().ToLowerInvariant()}({string.Join(", ", node.Arguments.Select(argument => Invariant($"{values[argument]:G6}")))}) is not a number",
     };
 }

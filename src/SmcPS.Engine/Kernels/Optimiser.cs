@@ -6,7 +6,8 @@ namespace SmcPS;
 /// </summary>
 internal static class Optimiser
 {
-    public static Node[] Optimise(IReadOnlyList<Node> outputs) => FuseMultiplyAdds(Graph.Rewrite(Graph.Rewrite(outputs, LowerDraw), Reduce));
+    public static Node[] Optimise(IReadOnlyList<Node> outputs) =>
+        FuseMultiplyAdds(Graph.Rewrite(Graph.Rewrite(outputs, LowerDraw), Reduce));
 
     private static Node LowerDraw(Node original, Node node) =>
         node.Op == Op.Draw ? node.Distribution.Sample(node.Index, node.Arguments).At(node.Origin) : node;

@@ -35,6 +35,9 @@ internal sealed class Course
 
     public int LastStep => Problem.LastStep;
 
+    /// <summary>The chance of a jump in a steered draw: about one a path, which costs little where there is none to find.</summary>
+    public double JumpChance => Math.Min(0.05, 0.7 / (LastStep + 1));
+
     /// <summary>The first step of each kind.</summary>
     public int[] Examples { get; }
 
@@ -55,7 +58,8 @@ internal sealed class Course
 
     /// <summary>The step's regions and barriers, over the state after it.</summary>
     public Node[] Conditions(int step) =>
-        [.. At(step).OfType<Region>().Select(region => region.Condition).Where(condition => condition.Op != Op.Equal)];
+        [.. At(step).OfType<Region>().Select(region => region.Condition).Where(condition => condition.Op != Op.Equal)
+            .SelectMany(Truncation.Sides)];
 
     /// <summary>The log weight of the step's data and of all its constraints but equalities, over the state after it.</summary>
     public Node LogWeightOfState(int step) =>

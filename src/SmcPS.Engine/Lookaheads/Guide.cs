@@ -8,6 +8,9 @@ internal sealed record Guide(string Description, Node? LogLookahead, Func<int, S
 {
     public static Guide None { get; } = new("no lookahead", null);
 
+    /// <summary>Whether the draws were found to have several modes. A rival with one would look better, and be wrong.</summary>
+    public bool SeesSeveralModes { get; init; }
+
     public LoopPlan Plan(Course course, Func<int, StepFormula>? proposal = null) =>
         new(course.Mutation(proposal ?? Steered ?? course.Complete, LogLookahead)) { LogLookahead = LogLookahead };
 }

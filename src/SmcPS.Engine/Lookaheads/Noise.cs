@@ -11,6 +11,9 @@ internal sealed class Noise(Node source)
     // Above the sites of any model's text.
     public const int FreeSite = 1 << 28;
 
+    private const int JumpSite = 2 * FreeSite;
+    private const double WidthOfAJump = 30;
+
     // A tilt may shrink a mean to this share of itself, and no further.
     private const double LeastShare = 0.02;
     private const double SmallestUniform = 1.0 / (1L << 53);
@@ -43,21 +46,36 @@ internal sealed class Noise(Node source)
     }
 
     /// <summary>A new draw of the same family, moved by about <paramref name="shift"/> spreads, with its weight.</summary>
-    public static Replacement Shifted(Node draw, Node shift, int site)
+    /// <param name="draw">The model's draw.</param>
+    /// <param name="shift">How far to move it.</param>
+    /// <param name="site">Tells the new draw from others.</param>
+    /// <param name="jumps">
+    /// The least chance of a jump: a count above 0, or a value far out in a heavy tail. One jump may be the likeliest way to a rare
+    /// event, and no shift finds it.
+    /// </param>
+    public static Replacement Shifted(Node draw, Node shift, int site, double jumps)
     {
         (Distribution family, Node[] own) = (draw.Distribution, draw.Arguments);
         (Node centre, Node spread) = family.Bulk(own);
         Node move = shift * spread, growth = Max(1 + move / Max(centre, 1e-100), LeastShare);
+        Node lift = Max(growth, jumps / Max(centre, 1e-100));
         Node[] tilted = family switch
         {
-            PoissonDistribution or NegativeBinomialDistribution => [own[0] * growth, .. own[1..]],
-            BinomialDistribution or BernoulliDistribution => [.. own[..^1], Min(own[^1] * growth, 1 - LeastShare * (1 - own[^1]))],
+            PoissonDistribution or NegativeBinomialDistribution => [own[0] * lift, .. own[1..]],
+            BinomialDistribution or BernoulliDistribution => [.. own[..^1], Min(own[^1] * lift, 1 - LeastShare * (1 - own[^1]))],
             GammaDistribution => [own[0], own[1] / growth],
             InverseGammaDistribution => [own[0], own[1] * growth],
             StudentTDistribution => [own[0], own[1] + move, own[2]],
             _ => own,
         };
         Node value = Draw(family, FreeSite + site, tilted).At(draw.Origin);
-        return new(value, tilted == own ? 0 : family.LogDensity(value, own) - family.LogDensity(value, tilted));
+        if (family is not StudentTDistribution)
+            return new(value, tilted == own ? 0 : family.LogDensity(value, own) - family.LogDensity(value, tilted));
+
+        Node[] wide = [own[1], WidthOfAJump * own[2]];
+        Node leap = Draw(Distributions.Cauchy, JumpSite + site, wide);
+        value = Select(RandomDraws.Uniform(FreeSite + site) < jumps, leap, value);
+        Node near = family.LogDensity(value, tilted), far = Distributions.Cauchy.LogDensity(value, wide), top = Max(near, far);
+        return new(value, family.LogDensity(value, own) - top - Log((1 - jumps) * Exp(near - top) + jumps * Exp(far - top)));
     }
 }

@@ -23,7 +23,8 @@ internal sealed record Trial(Guide Guide, double LogLikelihood, double Cost, Lis
     /// <summary>The cheapest. Even weights can hide a missed mode, so an estimate far below another's counts against its guide.</summary>
     public static Trial Best(IReadOnlyCollection<Trial> trials, int particles)
     {
-        double highest = trials.Max(trial => trial.LogLikelihood - 2 * Math.Sqrt(trial.Cost / particles));
+        // However noisy, an unbiased estimate is seldom e^2 times too high.
+        double highest = trials.Max(trial => trial.LogLikelihood - Math.Min(4 * Math.Sqrt(trial.Cost / particles), 2));
         return trials.MinBy(trial => trial.Cost + Penalty(highest - trial.LogLikelihood))!;
 
         double Penalty(double shortfall) => shortfall > 0 ? particles * shortfall * shortfall : 0;

@@ -35,6 +35,18 @@ internal static class Truncation
         return formula;
     }
 
+    /// <summary>Conditions that together say the same, and are more often monotone: abs(x) &lt; c is x &lt; c and -x &lt; c.</summary>
+    public static Node[] Sides(Node condition) => condition switch
+    {
+        { Op: Op.Less or Op.LessOrEqual, Arguments: [{ Op: Op.Abs } size, var limit] } =>
+            [condition.With([size[0], limit]), condition.With([-size[0], limit])],
+        { Op: Op.Less or Op.LessOrEqual, Arguments: [{ Op: Op.Max } larger, var limit] } =>
+            [condition.With([larger[0], limit]), condition.With([larger[1], limit])],
+        { Op: Op.Less or Op.LessOrEqual, Arguments: [var limit, { Op: Op.Min } smaller] } =>
+            [condition.With([limit, smaller[0]]), condition.With([limit, smaller[1]])],
+        _ => [condition],
+    };
+
     /// <summary>A continuous value that is positive where the condition holds, or null when there is none to be read off.</summary>
     public static Node? Margin(Node condition)
     {

@@ -23,7 +23,9 @@ internal sealed unsafe class CustomMutation(SmcModel model, bool observe = true)
         else model.Custom!.Step(batch);
 
         batch.ReadMissingCell = false;
-        logLikelihood = observe && loop.Problem.Timeline.IsObserved(loop.Step) ? batch.OnePerParticle(model.Custom.Observe(batch), "Observe") : null;
+        logLikelihood = observe && loop.Problem.Timeline.IsObserved(loop.Step)
+            ? batch.OnePerParticle(model.Custom.Observe(batch), "Observe")
+            : null;
         if (batch.ReadMissingCell && Array.TrueForAll(logLikelihood!, double.IsNaN)) logLikelihood = null;
         return logLikelihood is not null;
     }

@@ -7,7 +7,8 @@ namespace SmcPS;
 /// <param name="kindOf">Equal for steps that share a formula.</param>
 /// <param name="formulaOf">The formula for a step.</param>
 /// <param name="hasLookahead">Whether any formula has one. It is 1 where there is none, and must be so at the last step.</param>
-internal sealed unsafe class KernelMutation(int width, Func<int, long> kindOf, Func<int, StepFormula> formulaOf, bool hasLookahead = false) : Mutation
+internal sealed unsafe class KernelMutation(int width, Func<int, long> kindOf, Func<int, StepFormula> formulaOf, bool hasLookahead = false)
+    : Mutation
 {
     private readonly Dictionary<long, Compiled> compiled = [];
     private Compiled? current;
@@ -48,7 +49,8 @@ internal sealed unsafe class KernelMutation(int width, Func<int, long> kindOf, F
     }
 
     public override string? Explain(ParticleLoop loop, Block block, int worker, int lane) =>
-        current!.Runners[worker]!.Explain(loop.Problem, loop.Step, loop.Population.Spare, loop.Population.PendingAncestors, block, loop.DrawKey, lane);
+        current!.Runners[worker]!.Explain(
+            loop.Problem, loop.Step, loop.Population.Spare, loop.Population.PendingAncestors, block, loop.DrawKey, lane);
 
     private sealed record Compiled(Kernel Kernel, bool Weighs)
     {

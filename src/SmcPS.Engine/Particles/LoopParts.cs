@@ -1,6 +1,8 @@
 namespace SmcPS;
 
-/// <summary>Proposes and weighs: it reads <see cref="Population.Spare"/>, through any pending ancestors, and writes <see cref="Population.State"/>.</summary>
+/// <summary>
+/// Proposes and weighs: it reads <see cref="Population.Spare"/>, through any pending ancestors, and writes <see cref="Population.State"/>.
+/// </summary>
 internal abstract unsafe class Mutation
 {
     /// <summary>The columns of a particle: the model's variables, then any of the method's own.</summary>
@@ -8,7 +10,9 @@ internal abstract unsafe class Mutation
 
     public virtual bool HasLookahead => false;
 
-    /// <summary>Prepares the step on the caller's thread, before the buffers are swapped. False when it leaves the weights as they are.</summary>
+    /// <summary>
+    /// Prepares the step on the caller's thread, before the buffers are swapped. False when it leaves the weights as they are.
+    /// </summary>
     public abstract bool Begin(ParticleLoop loop);
 
     /// <summary>Runs one block on any thread, writing its log weight increments and, with a lookahead, its log lookaheads.</summary>
@@ -68,7 +72,9 @@ internal sealed record LoopPlan(Mutation Mutation)
     /// <summary>Corrects the record of the latest step, for a method whose weights are not the loop's.</summary>
     public Action<int, StepTable, MomentTable>? Amend { get; init; }
 
-    /// <summary>The log lookahead over the state after a step, where it is a plain function of that: for moves, and for drawing it.</summary>
+    /// <summary>
+    /// The log lookahead over the state after a step, where it is a plain function of that: for moves, and for drawing it.
+    /// </summary>
     public Node? LogLookahead { get; init; }
 
     /// <summary>What the method chose, for the user to read.</summary>

@@ -3,7 +3,8 @@ using System.Runtime.CompilerServices;
 namespace SmcPS;
 
 /// <summary>All that a loop without a lookahead needs to go on from a step with the same bits.</summary>
-internal sealed record LoopState(int Step, double LogScale, bool ResamplingDue, double[][] State, double[] LogWeights, Casualties? Casualties);
+internal sealed record LoopState(
+    int Step, double LogScale, bool ResamplingDue, double[][] State, double[] LogWeights, Casualties? Casualties);
 
 /// <summary>
 /// The one loop: propose, weigh, score, perhaps resample by priority, perhaps move. Weights always stand for the distribution given
@@ -31,7 +32,8 @@ internal sealed unsafe class ParticleLoop
     /// <summary>Allocates the particles. Call <see cref="Start"/> before each run; nothing is compiled or allocated again.</summary>
     public ParticleLoop(Problem problem, LoopPlan plan, int particles, ResamplingRule resampling, WorkerTeam team)
     {
-        (Problem, mutation, move, rule, Team, runBlock) = (problem, plan.Mutation, plan.Move, plan.Resampling ?? resampling, team, RunBlock);
+        (Problem, mutation, move, rule, Team, runBlock) =
+            (problem, plan.Mutation, plan.Move, plan.Resampling ?? resampling, team, RunBlock);
         MemoryBudget.Require(
             Blocks.Pad(particles) * (16.0 * mutation.Width + (mutation.HasLookahead ? 64 : 32) + 8.0 * (mutation.Width + 1)),
             FormattableString.Invariant($"A run of {particles:N0} particles"),

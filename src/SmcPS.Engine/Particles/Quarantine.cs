@@ -21,7 +21,8 @@ internal sealed unsafe class Quarantine
     public static bool IsClean(Columns state, Block block, double* increment, double* lookahead)
     {
         double sum = 0;
-        for (int variable = 0; variable < state.Width; variable++) sum += BlockMath.Sum(state.Pointer(variable) + block.First, block.Padded);
+        for (int variable = 0; variable < state.Width; variable++)
+            sum += BlockMath.Sum(state.Pointer(variable) + block.First, block.Padded);
         return double.IsFinite(sum)
             && (increment is null || BlockMath.Sum(increment, block.Padded) < double.PositiveInfinity)
             && (lookahead is null || BlockMath.Sum(lookahead, block.Padded) < double.PositiveInfinity);
@@ -36,7 +37,10 @@ internal sealed unsafe class Quarantine
         Columns state = loop.Population.State;
         Span<bool> invalid = stackalloc bool[block.Padded];
         for (int lane = 0; lane < block.Padded; lane++)
-            invalid[lane] = !(increment[lane] < double.PositiveInfinity && (lookahead is null || lookahead[lane] < double.PositiveInfinity));
+        {
+            invalid[lane] =
+                !(increment[lane] < double.PositiveInfinity && (lookahead is null || lookahead[lane] < double.PositiveInfinity));
+        }
         for (int variable = 0; variable < state.Width; variable++)
         {
             for (int lane = 0; lane < block.Padded; lane++) invalid[lane] |= double.IsNaN(state.Pointer(variable)[block.First + lane]);
@@ -59,7 +63,8 @@ internal sealed unsafe class Quarantine
         }
         return lost > 0;
 
-        bool HadWeight(int lane) => lane < block.Count && (loop.StartsAfresh || loop.Weights.Log.Pointer[block.First + lane] > double.NegativeInfinity);
+        bool HadWeight(int lane) =>
+            lane < block.Count && (loop.StartsAfresh || loop.Weights.Log.Pointer[block.First + lane] > double.NegativeInfinity);
     }
 
     private void Record(ParticleLoop loop, Mutation mutation, Block block, int worker, int lane, int lost, bool isInfinite)

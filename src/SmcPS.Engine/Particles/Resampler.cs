@@ -64,11 +64,14 @@ internal sealed unsafe class Resampler
         }
         IndependentDraws = scheme == ResamplingScheme.Multinomial ? ancestors.Length : 0;
         if (scheme == ResamplingScheme.Stratified) random.FillUniform(points!.Pointer, Blocks.Pad(points.Length));
-        if (scheme == ResamplingScheme.Multinomial) SortedUniforms.Fill(points!, ancestors.Length, (double)ancestors.Length * Unit, ref random);
+        if (scheme == ResamplingScheme.Multinomial)
+            SortedUniforms.Fill(points!, ancestors.Length, (double)ancestors.Length * Unit, ref random);
         Allot(uniforms[0], team);
     }
 
-    /// <summary>Fills the ancestors from the points already drawn; <paramref name="uniform"/>, in [0, 1), places the systematic comb.</summary>
+    /// <summary>
+    /// Fills the ancestors from the points already drawn; <paramref name="uniform"/>, in [0, 1), places the systematic comb.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Allot(double uniform, WorkerTeam team)
     {
@@ -164,7 +167,8 @@ internal sealed unsafe class Resampler
             Vector256<long> next = reached + Vector256.Shuffle(sums, Vector256.Create(3L));
             if (next.ToScalar() > lastPoint + lead) break;
             // A place is the upper half of its position.
-            Vector256.Shuffle((reached + sums - own).AsInt32(), Vector256.Create(1, 3, 5, 7, 1, 3, 5, 7)).GetLower().Store(places + particle);
+            Vector256.Shuffle(
+                (reached + sums - own).AsInt32(), Vector256.Create(1, 3, 5, 7, 1, 3, 5, 7)).GetLower().Store(places + particle);
             reached = next;
         }
         for (nint i = first; i < particle; i += 4)

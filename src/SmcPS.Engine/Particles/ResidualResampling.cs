@@ -10,7 +10,8 @@ internal static class ResidualResampling
 
     /// <summary>Returns how many offspring were drawn.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int Fill(Weights weights, Span<int> offspring, Span<int> firstOffspring, AlignedArray<double> points, ref RandomLanes random)
+    public static int Fill(
+        Weights weights, Span<int> offspring, Span<int> firstOffspring, AlignedArray<double> points, ref RandomLanes random)
     {
         ReadOnlySpan<double> scaled = weights.Scaled.Span;
         double size = offspring.Length * Nudge, remainders = 0;

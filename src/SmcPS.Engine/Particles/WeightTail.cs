@@ -38,7 +38,8 @@ internal static class WeightTail
     }
 
     /// <summary>
-    /// Whether the tail is worth fitting, which costs as much as a step. A heavy one leaves a low ESS, and one weight with a large part in it.
+    /// Whether the tail is worth fitting, which costs as much as a step.
+    /// A heavy one leaves a low ESS, and one weight with a large part in it.
     /// Sharp but bounded weights can fit a large k too, yet their ESS rests on many of them.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -58,7 +59,8 @@ internal static class WeightTail
         : shape < LargestShape ? Invariant($"ESS {ess:F1} and Pareto k {shape:F2}")
         : Invariant($"ESS {ess:F1} and Pareto k above {LargestShape}");
 
-    // The variance is infinite from k = 1/2, where the fit's standard error is 1.5 / sqrt(length). A short tail must clear that by two errors.
+    // The variance is infinite from k = 1/2, where the fit's standard error is 1.5 / sqrt(length).
+    // A short tail must clear that by two errors.
     private static bool IsHeavy(int count, double shape) => shape > Math.Max(HeavyShape, 0.5 + 3 / Math.Sqrt(TailLength(count)));
 
     private static int TailLength(int count) => (int)Math.Min(count / 5.0, 3 * Math.Sqrt(count));

@@ -65,7 +65,8 @@ internal sealed unsafe class Weights
         double max = BlockMath.Max(log, block.Padded);
         ref BlockSummary summary = ref blocks[block.Index];
         summary.Max = max;
-        (summary.Sum, summary.SumOfSquares) = BlockMath.ExpShifted(log, double.IsFinite(max) ? max : 0, Scaled.Pointer + block.First, block.Padded);
+        (summary.Sum, summary.SumOfSquares) =
+            BlockMath.ExpShifted(log, double.IsFinite(max) ? max : 0, Scaled.Pointer + block.First, block.Padded);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -79,7 +80,9 @@ internal sealed unsafe class Weights
             sum += block.Scale * block.Sum;
             sumOfSquares += block.Scale * block.Scale * block.SumOfSquares;
         }
-        (LogTotal, Ess, MaxWeight) = sum > 0 ? (max + ScalarMath.Log(sum), sum * sum / sumOfSquares, 1 / sum) : (double.NegativeInfinity, 0, 0);
+        (LogTotal, Ess, MaxWeight) = sum > 0
+            ? (max + ScalarMath.Log(sum), sum * sum / sumOfSquares, 1 / sum)
+            : (double.NegativeInfinity, 0, 0);
         foreach (ref BlockSummary block in blocks.AsSpan()) block.Scale *= MaxWeight;
     }
 

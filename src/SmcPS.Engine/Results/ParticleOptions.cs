@@ -37,6 +37,9 @@ public abstract record ParticleOptions : StochasticOptions
 
     internal abstract ParticleResult Wrap(RunRecord run, ParticleOutcome outcome);
 
+    /// <summary>Settings whose particles are not led by later steps, if these ones' are; see <see cref="UnsteeredEstimates"/>.</summary>
+    internal virtual ParticleOptions? Unsteered(Problem problem) => null;
+
     /// <summary>What no particle could meet at a step, for the warning; it follows "meets".</summary>
     internal virtual string Obstacle(Problem problem, int step) => "the data";
 

@@ -7,6 +7,7 @@ namespace SmcPS;
 public abstract class ParticleResult : SmcResult
 {
     private Generation[]? history;
+    private ParticleResult? unsteered;
 
     private protected ParticleResult(RunRecord run, ParticleOutcome outcome)
         : base(run, outcome) => history = outcome.History;
@@ -70,6 +71,17 @@ public abstract class ParticleResult : SmcResult
     internal EstimateKind KindOf(EstimateQuery query) => query.Kind ?? DefaultKind;
 
     internal override IReadOnlyList<Estimate> Estimates(EstimateQuery query, RunControl control)
+    {
+        EstimateKind kind = KindOf(query);
+        bool isOfTheEnd = kind == EstimateKind.Filtered && query.Steps is [int only] && only == Problem.LastStep;
+        if (kind == EstimateKind.Smoothed || isOfTheEnd || Settings.Unsteered(Problem) is not { } plain)
+            return OwnEstimates(query, control);
+        unsteered ??= plain.Wrap(new(Problem, plain, TimeSpan.Zero), ParticleRun.Record(Problem, plain, control));
+        return UnsteeredEstimates.Of(this, unsteered, query with { Kind = kind }, control);
+    }
+
+    /// <summary>Estimates from this run's own particles.</summary>
+    internal IReadOnlyList<Estimate> OwnEstimates(EstimateQuery query, RunControl control)
     {
         var selection = new Selection(query, Model.Variables, Problem.LastStep);
         EstimateKind kind = KindOf(query);

@@ -49,6 +49,8 @@ public sealed record SmootherOptions : ParticleOptions
         : throw SmcException.Unsupported(
             $"The {FilterMethod} filter resamples parts of particles, so it has no paths to smooth. Use Bootstrap or Optimal.");
 
+    internal override ParticleOptions? Unsteered(Problem problem) => Filter.Unsteered(problem);
+
     internal override ParticleResult Wrap(RunRecord run, ParticleOutcome outcome) => new SmootherResult(run, (SmootherOutcome)outcome);
 
     internal override Outcome Compute(Problem problem, RunControl control) => SmootherRun.Record(problem, this, control);

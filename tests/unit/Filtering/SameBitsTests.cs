@@ -24,7 +24,7 @@ public class SameBitsTests
 
     [Theory]
     [InlineData(LookaheadMethod.Auto, "2eaff9abab926cba")]
-    [InlineData(LookaheadMethod.Peis, "baa70e4b180bbf20")]
+    [InlineData(LookaheadMethod.Peis, "64799094923e33f4")]
     public void ConstrainedPathsAreTheSameOnAnyThreadsAndVectors(LookaheadMethod lookahead, string fingerprint) =>
         AssertPinned(fingerprint, threads =>
             ConstrainedSmc.Run(

@@ -43,11 +43,45 @@ public class TwistedTests
     }
 
     [Fact]
-    public void FilteredMeansAreRightOnTheSharpAndTheUsualNile()
+    public void FilteredMeansDoNotSeeTheLaterData()
     {
-        IReadOnlyList<Estimate> levels =
-            ParticleFilter.Run(Known.LocalLevel, Known.Nile, Twisted with { Seed = 1, Particles = 20_000 }).GetEstimates();
+        IReadOnlyList<Estimate> levels = ParticleFilter.Run(Known.LocalLevel, Known.Nile, Twisted with { Seed = 1, Particles = 20_000 }).GetEstimates();
         BootstrapTests.AssertNear(798.3693, levels[99].Mean, levels[99].StandardError, 1);
-        BootstrapTests.AssertNear(1037.2207, levels[28].Mean, levels[28].StandardError, 15);
+        BootstrapTests.AssertNear(1037.2207, levels[28].Mean, levels[28].StandardError, 1.5);
+        Assert.Equal(63.5007, levels[27].StdDev, 2.0);
+    }
+
+    [Fact]
+    public void FilteredMeansAreRightBeforeAJumpAndInDoubtAfterIt()
+    {
+        SmcData jump = SmcData.FromValues([.. Enumerable.Repeat(1000.0, 20), .. Enumerable.Repeat(2500.0, 20)]);
+        var warnings = new List<string>();
+        IReadOnlyList<Estimate> levels = ParticleFilter.Run(Known.LocalLevel, jump, Twisted with { Seed = 1, Particles = 2000 })
+            .Estimates(new(), RunControl.None with { Warnings = warnings.Add });
+        BootstrapTests.AssertNear(1000, levels[19].Mean, levels[19].StandardError, 4);
+        BootstrapTests.AssertNear(KalmanFilter.Run(Known.LocalLevel, jump).GetEstimates()[39].Mean, levels[39].Mean, levels[39].StandardError, 3);
+        Assert.Null(levels[21].StandardError);
+        Assert.Contains("from step 20", Assert.Single(warnings));
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void BothSignsOfASquareSurvive(int seed)
+    {
+        SmcModel model = SmcModel.Parse("initial { x ~ normal(0, 5) }; step { x ~ normal(x, 0.1) }; observe { y ~ normal(x^2 / 20, 0.2) }");
+        FilterResult run = ParticleFilter.Run(model, SmcData.FromValues([.. Enumerable.Repeat(5.0, 20)]), Twisted with { Seed = seed, Particles = 4000 });
+        Assert.Equal(0.5, run.GetEstimates(new() { Expressions = ["x > 0"], Steps = [19] })[0].Mean, 0.25);
+    }
+
+    [Fact]
+    public void ObservationsThatFewParticlesMeetAreStillFollowed()
+    {
+        SmcModel model = SmcModel.Parse("initial { x ~ normal(0, 1) }; step { x ~ normal(x, 0.5) }; observe { y ~ uniform(x - 0.05, x + 0.05) }");
+        FilterResult run = ParticleFilter.Run(model, SmcData.FromValues([0, 1.7]), Twisted with { Seed = 1, Particles = 20_000 });
+        // The observations' noise is nearly normal beside the step's.
+        double variance = 0.25 + 2 * 0.01 / 12, expected = -2 * Distribution.LogSqrtTwoPi - 0.5 * Math.Log(variance) - 0.5 * 1.7 * 1.7 / variance;
+        Assert.Equal(expected, run.LogLikelihood, 4 * run.StandardError!.Value + 0.01);
     }
 }

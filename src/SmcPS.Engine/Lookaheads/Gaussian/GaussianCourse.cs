@@ -93,7 +93,8 @@ internal sealed class GaussianCourse
             {
                 Node mean = Read(step => step, policy => policy.Mean[j])
                     + Sum(before.Select((offset, i) => Read(step => step, policy => policy.Gain.At(j, i)) * offset));
-                if (!driven.Noises[j].HasScore) return Noise.Shifted(current, Formulas.Clamp(mean, -LargestShift, LargestShift), j);
+                if (!driven.Noises[j].HasScore)
+                    return Noise.Shifted(current, Formulas.Clamp(mean, -LargestShift, LargestShift), j, Course.JumpChance);
                 Node own = Read(step => step, policy => policy.Root.At(j, j)), normal = Noise.StandardNormal(j);
                 Node score = mean + Sum(Enumerable.Range(0, j).Where(i => driven.Noises[i].HasScore)
                     .Select(i => Read(step => step, policy => policy.Root.At(j, i)) * Noise.StandardNormal(i))) + own * normal;

@@ -53,7 +53,7 @@ internal sealed class GaussianFit
             isSettled = fit.Relinearise(policies) < SettledMove;
             policies = gaussian.SolveBackward(fit.Future, control);
         }
-        string what = fit.isExact ? "the exact linear-Gaussian lookahead" : "a Gaussian lookahead fitted";
+        string what = fit.isExact ? "the exact linear-Gaussian lookahead" : "a Gaussian lookahead fitted along one route";
         string names = course.Relevant.Length > 0 ? " in " + course.RelevantNames : "";
         return policies is null ? null : gaussian.Guide(what + names, policies);
     }

@@ -36,7 +36,8 @@ internal sealed record LocalModel(Quadratic Weight, Vector<double> Value, Matrix
         GaussianCourse course, int step, (int, int)[] pairs, Vector<double> centre, Vector<double> spread, bool isExact)
     {
         int count = centre.Count, weight = course.States;
-        Vector<double> reach = spread.Map2((deviation, mean) => Math.Max(Reach * deviation, LeastReach(mean)), centre, Zeros.Include);
+        Vector<double> reach =
+            spread.Map2((deviation, mean) => Math.Max(Reach * deviation, LeastReach(mean, deviation)), centre, Zeros.Include);
         Matrix<double> values = course.Evaluate(step, Design(centre, reach, pairs));
         for (int retreat = 0; retreat < MostRetreats && !double.IsFinite(values.ColumnSums().Sum()); retreat++)
             values = course.Evaluate(step, Design(centre, reach /= 4, pairs));
@@ -56,7 +57,9 @@ internal sealed record LocalModel(Quadratic Weight, Vector<double> Value, Matrix
         var form = new Quadratic(centre, slope.Row(weight), precision);
         return new(isExact ? form : form.Concave(reach), mean, slope);
 
-        double LeastReach(double value) => isExact ? 1e-3 * Math.Abs(value) + 1e-3 : 1e-6 * Math.Abs(value) + 1e-9;
+        // An element that does not vary has no scale of its own.
+        double LeastReach(double value, double deviation) =>
+            (isExact ? 1e-3 : 1e-6) * Math.Abs(value) + (deviation > 0 ? 0 : isExact ? 1e-3 : 1e-9);
 
         double ShiftOfMean(int i, int output) => Finite(Bend(1 + 2 * i, output) * 0.5 * spread[i] * spread[i] / (reach[i] * reach[i]));
 

@@ -30,16 +30,22 @@ internal sealed record Extent(Spacing Spacing, double[] Low, double[] High)
     /// </summary>
     public static Extent[] Survey(Course course, ulong key, RunControl control)
     {
-        var free = new Guide("", null, step => StepFormula.Of(course.Model, course.Problem, step));
+        var free = new Guide("", null, Forgiving);
         List<double[][]> clouds = Trial.Run(course, free, SurveyParticles, key, control).Clouds;
         if (clouds.Count == 0) clouds.Add([.. course.Relevant.Select(_ => new double[1])]);
-        return [.. course.Relevant.Select((_, axis) => Of(clouds, axis, course.LastStep, null, Targets(course, clouds, axis)))];
+        return [.. course.Relevant.Select((_, axis) => Reaching(course, clouds, axis, null))];
+
+        // Data that no particle explains must not end the survey.
+        StepFormula Forgiving(int step)
+        {
+            var formula = StepFormula.Of(course.Model, course.Problem, step);
+            return formula.LogWeight.Is(0) ? formula : formula with { LogWeight = Node.Max(formula.LogWeight, -1e9) };
+        }
     }
 
     /// <summary>The ranges around the clouds of a run that was guided by a grid over <paramref name="earlier"/>.</summary>
     public static Extent[] Around(Course course, List<double[][]> clouds, Extent[] earlier) =>
-        [.. earlier.Select((old, axis) =>
-            Of(clouds, axis, course.LastStep, old.Spacing, clouds.Count > course.LastStep ? [] : Targets(course, clouds, axis)))];
+        [.. earlier.Select((old, axis) => Reaching(course, clouds, axis, old.Spacing))];
 
     /// <summary>The range of one of the clouds' variables, widened and stretched to hold the <paramref name="targets"/>.</summary>
     public static Extent Of(List<double[][]> clouds, int axis, int lastStep, Spacing? known, double[] targets)
@@ -60,12 +66,12 @@ internal sealed record Extent(Spacing Spacing, double[] Low, double[] High)
                 widest = Math.Max(widest, bulk[other].High - bulk[other].Low);
             double margin = Math.Max(Math.Max(WidenedBy * (high - low), LeastShareOfWidth * widest), 1e-9 * (1 + Math.Abs(high)));
             (extent.Low[step], extent.High[step]) = (low - margin, high + margin);
-            if (spacing == Spacing.Whole && least >= 0) extent.Low[step] = Math.Max(extent.Low[step], 0);
+            if (spacing == Spacing.Whole && least >= 0 && !(first < 0)) extent.Low[step] = Math.Max(extent.Low[step], 0);
         }
         return extent;
 
         bool IsWhole() => clouds.TrueForAll(cloud => Array.TrueForAll(cloud[axis], double.IsInteger))
-            && most > least && targets.All(target => Math.Abs(target) < 1e15);
+            && (most > least || targets.Length > 0) && targets.All(target => Math.Abs(target) < 1e15);
 
         bool SpansMagnitudes() => least > 0 && most > SpanOfALogScale * least && targets.All(target => target > 0);
     }
@@ -77,6 +83,28 @@ internal sealed record Extent(Spacing Spacing, double[] Low, double[] High)
     public double Value(double coordinate) => Spacing == Spacing.Logarithmic ? ScalarMath.Exp(coordinate) : coordinate;
 
     public Node Value(Node coordinate) => Spacing == Spacing.Logarithmic ? Node.Exp(coordinate) : coordinate;
+
+    private static Extent Reaching(Course course, List<double[][]> clouds, int axis, Spacing? known)
+    {
+        var targets = new Targets(course, clouds, axis);
+        Extent extent = Of(clouds, axis, course.LastStep, known, targets.OfConstraints());
+        double[][] observed = targets.OfData();
+        // A survey lags behind data that jump. Noisy data stay near enough for this to cost little.
+        for (int step = 0; step < observed.Length; step++)
+        {
+            double margin = WidenedBy * (extent.High[step] - extent.Low[step]) / 2;
+            foreach (double value in observed[step].Where(value => value > 0 || extent.Spacing == Spacing.Linear).Select(extent.Coordinate))
+            {
+                if (value >= extent.Low[step] && value <= extent.High[step]) continue;
+                for (int near = Math.Max(step - Nearby / 2, 0); near <= step; near++)
+                {
+                    extent.Low[near] = Math.Min(extent.Low[near], value - margin);
+                    extent.High[near] = Math.Max(extent.High[near], value + margin);
+                }
+            }
+        }
+        return extent;
+    }
 
     // The second smallest and second largest, so that one wild particle does not spend the whole grid.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -90,32 +118,4 @@ internal sealed record Extent(Spacing Spacing, double[] Low, double[] High)
         }
         return (Math.Clamp(values.Length > 3 ? low : least, -1e150, 1e150), Math.Clamp(values.Length > 3 ? high : most, -1e150, 1e150));
     }
-
-    // The value at which the variable alone would just meet each constraint, with the others at a typical value.
-    private static double[] Targets(Course course, List<double[][]> clouds, int axis)
-    {
-        Node variable = Node.State(course.Relevant[axis]);
-        var targets = new List<double>();
-        foreach (Constraint constraint in course.Constraints)
-        {
-            double[][] cloud = clouds[Math.Min(constraint.Last, clouds.Count - 1)];
-            foreach (Node gap in Gaps(constraint))
-            {
-                Node alone = Graph.Rewrite([gap], (node, rebuilt) => node.Op != Op.State || node.Equals(variable) ? rebuilt
-                    : Array.IndexOf(course.Relevant, node.Index) is >= 0 and int other ? cloud[other].Average() : double.NaN)[0];
-                if (Inverse.Solve(alone, 0, variable) is { } solution)
-                    targets.Add(new KernelRunner(solution).EvaluateShared(course.Problem, constraint.Last)[0]);
-            }
-        }
-        return [.. targets.Where(target => Math.Abs(target) < 1e150)];
-    }
-
-    private static IEnumerable<Node> Gaps(Constraint constraint) => constraint switch
-    {
-        FixedPoint point => [Node.State(point.Variable) - point.Value],
-        SparseObservation seen => [seen.Law.Distribution.Bulk(seen.Law.Arguments).Centre - seen.Value],
-        _ => Graph.Order(((Region)constraint).Condition)
-            .Where(node => node.Op is Op.Less or Op.LessOrEqual or Op.Equal)
-            .Select(node => node[0] - node[1]),
-    };
 }

@@ -44,7 +44,7 @@ internal sealed class Grid
         IEnumerable<string> ranges = names.Zip(Extents, (name, extent) =>
         {
             string measure = extent.Spacing == Spacing.Logarithmic ? "log " + name : name;
-            return FormattableString.Invariant($"{measure} ({extent.Value(extent.Low.Min()):G4} to {extent.Value(extent.High.Max()):G4})");
+            return FormattableString.Invariant($"{measure} ({extent.Value(extent.Low.Min()):G5} to {extent.Value(extent.High.Max()):G5})");
         });
         return Extents.Length == 0
             ? "one point"

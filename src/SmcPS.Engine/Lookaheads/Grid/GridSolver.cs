@@ -10,6 +10,13 @@ internal sealed class GridSolver
 {
     private const int MostNoises = 12;
     private const int MostRounds = 24;
+    private const int Scans = 8;
+    private const int FirstStepScans = 256;
+    private const double NarrowSpread = 0.65;
+    private const double ResolvedSpread = 0.1;
+
+    // One mode is no wider than the model's own draw.
+    private const double SpreadOfSeveralModes = 1.5;
     private const double Evaluations = 2.5e7;
 
     private readonly Course course;
@@ -23,6 +30,7 @@ internal sealed class GridSolver
     private readonly double[][] centres;
     private readonly double[][] spreads;
     private readonly int[] pending;
+    private bool seesSeveralModes;
 
     private GridSolver(Course course, Grid grid, int points, int noises)
     {
@@ -65,7 +73,10 @@ internal sealed class GridSolver
         return new(
             "a lookahead solved on " + grid.Describe(course.Relevant.Select(variable => course.Model.States[variable])),
             solver.lookahead.AsLookahead(),
-            step => kinds[course.KindOf(step)].Steered(j => solver.centreTables[j].At(before), j => solver.spreadTables[j].At(before)));
+            step => kinds[course.KindOf(step)].Steered(j => solver.centreTables[j].At(before), j => solver.spreadTables[j].At(before)))
+        {
+            SeesSeveralModes = solver.seesSeveralModes,
+        };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -83,9 +94,9 @@ internal sealed class GridSolver
         for (int round = 0, rounds = kind.IsRandom ? 3 : MostRounds; round < rounds && count > 0; round++)
         {
             LayInputs(step - 1, count, noises);
-            for (int block = 0; block < Blocks.Count(count); block++)
-                integral.RunInto(course.Problem, step, inputs, outputs, new(block, count), RandomLanes.Key(key, round));
+            Integrate(integral, step, count, RandomLanes.Key(key, round));
             count = Refit(kind, count, round, isLast: round == rounds - 1);
+            if (round == 0 && count > 0 && noises == 1 && !kind.IsRandom) count = Scan(step, kind, integral, count);
         }
 
         lookahead.SetLookahead(step - 1, logIntegrals.AsSpan(0, points));
@@ -93,7 +104,49 @@ internal sealed class GridSolver
         {
             centreTables[j].Set(step - 1, centres[j].AsSpan(0, points));
             spreadTables[j].Set(step - 1, spreads[j].AsSpan(0, points));
+            seesSeveralModes |= !kind.IsRandom && spreads[j].Take(points).Count(spread => spread > SpreadOfSeveralModes) > points / 20;
         }
+    }
+
+    private void Integrate(KernelRunner integral, int step, int count, ulong key)
+    {
+        for (int block = 0; block < Blocks.Count(count); block++)
+            integral.RunInto(course.Problem, step, inputs, outputs, new(block, count), key);
+    }
+
+    // Closing in on one sharp mode would lose another, as for an observation of x^2. So the whole range is first gone over finely,
+    // by quadratures at offsets between each other's points. That settles the integrands that it resolves. Returns how many are left.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Scan(int step, GridStep kind, KernelRunner integral, int count)
+    {
+        int[] narrow = Array.FindAll(pending[..count], point =>
+            spreads[0][point] is < NarrowSpread or > SpreadOfSeveralModes && Math.Abs(centres[0][point]) < 0.7 * kind.Rule.Reach);
+        if (narrow.Length == 0) return count;
+        int[] others = [.. pending[..count].Except(narrow)];
+        narrow.CopyTo(pending, 0);
+        LayInputs(step - 1, narrow.Length, 1);
+        int passes = step == 0 ? FirstStepScans : Scans, axes = grid.Measures.Length;
+        var pools = new MomentPool[narrow.Length];
+        for (int pass = 0; pass < passes; pass++)
+        {
+            double offset = Quadrature.SpacingOnALine * ((pass + 0.5) / passes - 0.5);
+            inputs[axes].Fill(offset);
+            inputs[axes + 1].Fill(1);
+            Integrate(integral, step, narrow.Length, 0);
+            for (int i = 0; i < narrow.Length; i++) pools[i].Add(outputs[0][i], offset + outputs[1][i], outputs[2][i]);
+        }
+        others.CopyTo(pending, 0);
+        int left = others.Length;
+        for (int i = 0; i < narrow.Length; i++)
+        {
+            if (pools[i].StdDev > ResolvedSpread && Math.Abs(pools[i].Mean) < 0.7 * kind.Rule.Reach)
+            {
+                (logIntegrals[narrow[i]], centres[0][narrow[i]], spreads[0][narrow[i]]) =
+                    (pools[i].LogMean(passes), pools[i].Mean, pools[i].StdDev);
+            }
+            else pending[left++] = narrow[i];
+        }
+        return left;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -119,7 +172,10 @@ internal sealed class GridSolver
             int point = pending[i];
             bool isPossible = double.IsFinite(logIntegrals[point] = outputs[0][i]), fits = isPossible;
             for (int j = 0; j < kind.Noises.Length && isPossible; j++)
-                fits &= Math.Abs(outputs[1 + 2 * j][i]) < 0.3 * edge && (kind.IsRandom || outputs[2 + 2 * j][i] is > 0.65 and < 1.4);
+            {
+                fits &= Math.Abs(outputs[1 + 2 * j][i]) < 0.3 * edge
+                    && (kind.IsRandom || outputs[2 + 2 * j][i] is > NarrowSpread and < 1.4);
+            }
             bool goesOn = !isLast && (isPossible ? !fits : round == 0 && !kind.IsRandom);
             for (int j = 0; j < kind.Noises.Length; j++)
             {

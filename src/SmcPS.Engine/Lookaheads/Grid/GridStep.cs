@@ -12,6 +12,9 @@ internal sealed class GridStep
     private const double DefensiveShare = 0.05;
     private const double NarrowSpread = 0.75;
 
+    // So that a few of the integral's random points are jumps.
+    private const double ProbedJumps = 0.1;
+
     private readonly Course course;
     private readonly DrivenStep step;
 
@@ -49,7 +52,7 @@ internal sealed class GridStep
                     Node score = centre + spread * offset;
                     return new(Noises[j].At(current, score), Log(spread) + 0.5 * offset * offset - 0.5 * score * score);
                 }
-                Replacement shifted = Noise.Shifted(current, centre, point * Noises.Length + j);
+                Replacement shifted = Noise.Shifted(current, centre, point * Noises.Length + j, ProbedJumps);
                 offsets[j] = Noise.ScoreOf(current, shifted.Value) - centre;
                 return shifted;
             });
@@ -75,7 +78,7 @@ internal sealed class GridStep
     /// <summary>The step with each noise's score drawn about a centre with a spread, both given over the state before the step.</summary>
     public StepFormula Steered(Func<int, Node> centreOf, Func<int, Node> spreadOf) => step.Drive((j, current) =>
     {
-        if (!Noises[j].HasScore) return Noise.Shifted(current, centreOf(j), j);
+        if (!Noises[j].HasScore) return Noise.Shifted(current, centreOf(j), j, course.JumpChance);
         Node centre = centreOf(j), spread = Max(spreadOf(j), 1e-12), normal = Noise.StandardNormal(j);
         Node share = DefensiveShare * Formulas.Clamp(4 * (NarrowSpread - spread), 0, 1);
         Node score = Select(RandomDraws.Uniform(Noise.FreeSite + j) < share, normal, centre + spread * normal);

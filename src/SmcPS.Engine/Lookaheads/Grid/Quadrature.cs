@@ -3,6 +3,8 @@ namespace SmcPS;
 /// <summary>Points and log weights for an expectation over independent standard normals.</summary>
 internal sealed record Quadrature(double[][] Points, double[] LogWeights)
 {
+    public const double SpacingOnALine = 0.6;
+
     private const int RandomPoints = 96;
 
     /// <summary>How far the points reach along an axis.</summary>
@@ -25,7 +27,12 @@ internal sealed record Quadrature(double[][] Points, double[] LogWeights)
             return new(mirrored, [.. mirrored.Select(_ => -ScalarMath.Log(RandomPoints))]);
         }
 
-        (double spacing, int reach, double radius) = dimensions switch { <= 1 => (0.6, 8, 5), 2 => (1.15, 3, 3.7), _ => (1.5, 2, 3.7) };
+        (double spacing, int reach, double radius) = dimensions switch
+        {
+            <= 1 => (SpacingOnALine, 8, 5),
+            2 => (1.15, 3, 3.7),
+            _ => (1.5, 2, 3.7),
+        };
         IEnumerable<double[]> lattice = [[]];
         for (int axis = 0; axis < dimensions; axis++)
             lattice = lattice.SelectMany(point => Enumerable.Range(-reach, 2 * reach + 1).Select(i => (double[])[.. point, i * spacing]));

@@ -3,7 +3,9 @@ using static SmcPS.Simd;
 
 namespace SmcPS;
 
-/// <summary>Gamma draws with a shape of at least 1, by Marsaglia and Tsang's method: d (1 + Z / sqrt(9d))^3, with d = shape - 1/3.</summary>
+/// <summary>
+/// Gamma draws with a shape of at least 1, by Marsaglia and Tsang's method: d (1 + Z / sqrt(9d))^3, with d = shape - 1/3.
+/// </summary>
 internal readonly unsafe struct GammaDraws : IBlockLoop, IAttempt
 {
     [MethodImpl(Hot)]

@@ -44,7 +44,8 @@ internal static unsafe class Rejection
         where TAttempt : struct, IAttempt where V : unmanaged, ISimd<V>
     {
         int* places = stackalloc int[Size];
-        double* memory = stackalloc double[3 * Size + Primitive.Lanes], first = Aligned(memory), second = first + Size, tries = second + Size;
+        double* memory = stackalloc double[3 * Size + Primitive.Lanes], first = Aligned(memory), second = first + Size;
+        double* tries = second + Size;
         int waiting = 0;
         for (int i = 0; i < count; i++)
         {

@@ -42,7 +42,8 @@ internal static unsafe class BlockMath
 
     /// <summary>The sum of w (x - centre)^2.</summary>
     [MethodImpl(Hot)]
-    public static double DotSquaredDeviation(double* w, double* x, double centre, int count) => Total<SquaredDeviation>(w, x, centre, count);
+    public static double DotSquaredDeviation(double* w, double* x, double centre, int count) =>
+        Total<SquaredDeviation>(w, x, centre, count);
 
     [MethodImpl(Hot)]
     public static void Add(double* a, double* b, double* result, int count)

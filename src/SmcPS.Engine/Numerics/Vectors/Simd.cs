@@ -18,7 +18,9 @@ internal static unsafe class Simd
     /// <summary>A module cannot set the host's JIT options, so a hot loop has to ask to be optimised at once.</summary>
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
 
-    /// <summary>For a long function that loops call: the JIT stops inlining, even single operations, once a method grows too large.</summary>
+    /// <summary>
+    /// For a long function that loops call: the JIT stops inlining, even single operations, once a method grows too large.
+    /// </summary>
     public const MethodImplOptions Apart = Hot | MethodImplOptions.NoInlining;
 
     /// <summary>Runs the loop on the widest vectors that the processor has. Without any, the runtime emulates 128 bits.</summary>

@@ -18,7 +18,8 @@ internal static partial class VectorMath
     public static V StirlingError<V>(V x) where V : unmanaged, ISimd<V>
     {
         V inverse = 1 / x;
-        return inverse * Polynomial(inverse * inverse, [1.0 / 156, -691.0 / 360360, 1.0 / 1188, -1.0 / 1680, 1.0 / 1260, -1.0 / 360, 1.0 / 12]);
+        return inverse * Polynomial(
+            inverse * inverse, [1.0 / 156, -691.0 / 360360, 1.0 / 1188, -1.0 / 1680, 1.0 / 1260, -1.0 / 360, 1.0 / 12]);
     }
 
     [MethodImpl(Apart)]

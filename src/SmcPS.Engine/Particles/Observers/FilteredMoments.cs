@@ -34,7 +34,8 @@ internal sealed unsafe class FilteredMoments : LoopObserver
     {
         (this.variables, this.lineage, blockCount) = (variables, lineage, Blocks.Count(particles));
         MemoryBudget.Require(24.0 * steps * variables, "Keeping the estimates of every step", "Use fewer steps.");
-        if ((long)steps * variables > Array.MaxLength) throw SmcException.Limit($"{steps:N0} steps of {variables:N0} variables are too many to keep.");
+        if ((long)steps * variables > Array.MaxLength)
+            throw SmcException.Limit($"{steps:N0} steps of {variables:N0} variables are too many to keep.");
         Table = earlier.Resized(steps * variables);
         (blockMeans, blockSquares) = (new double[variables * blockCount], new double[variables * blockCount]);
         pieceCount = lineage.Older.Starts.Length + blockCount;
@@ -62,8 +63,11 @@ internal sealed unsafe class FilteredMoments : LoopObserver
         for (int variable = 0; variable < variables; variable++)
         {
             double* values = loop.Population.State.Pointer(variable) + block.First;
-            double mean = blockMeans[variable * blockCount + block.Index] = total > 0 ? BlockMath.Dot(weights, values, block.Padded) / total : 0;
-            blockSquares[variable * blockCount + block.Index] = SegmentSums.WeighDeviations(weights, values, mean, deviations, block.Padded);
+            double mean = blockMeans[variable * blockCount + block.Index] = total > 0
+                ? BlockMath.Dot(weights, values, block.Padded) / total
+                : 0;
+            blockSquares[variable * blockCount + block.Index] =
+                SegmentSums.WeighDeviations(weights, values, mean, deviations, block.Padded);
             SegmentSums.Write(deviations, 0, block, cuts, pieces.AsSpan(variable * pieceCount + first + block.Index));
         }
     }
@@ -77,7 +81,8 @@ internal sealed unsafe class FilteredMoments : LoopObserver
         {
             double mean = 0, variance = 0;
             int row = variable * blockCount, cell = loop.Step * variables + variable;
-            for (int block = 0; block < blockCount; block++) mean += weights.Scale(block) * weights.ScaledSum(block) * blockMeans[row + block];
+            for (int block = 0; block < blockCount; block++)
+                mean += weights.Scale(block) * weights.ScaledSum(block) * blockMeans[row + block];
             for (int block = 0; block < blockCount; block++)
             {
                 double offset = blockMeans[row + block] - mean;

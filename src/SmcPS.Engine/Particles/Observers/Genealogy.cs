@@ -14,7 +14,9 @@ internal sealed record Generation(double[][] State, int[]? Parents, int Count)
         new(Array.ConvertAll(State, values => values.At(particles)), Parents?.At(particles) ?? particles, particles.Length);
 }
 
-/// <summary>Stores the particles' family tree, and prunes dead lines whenever it has doubled, at a constant cost for each particle and step.</summary>
+/// <summary>
+/// Stores the particles' family tree, and prunes dead lines whenever it has doubled, at a constant cost for each particle and step.
+/// </summary>
 internal sealed class Genealogy(int variables, IReadOnlyList<Generation> earlier) : LoopObserver
 {
     private const double SmallestWorthPruning = 4e6;
@@ -29,7 +31,8 @@ internal sealed class Genealogy(int variables, IReadOnlyList<Generation> earlier
     // The moved particles take the place of those that they were copied from.
     public override void OnMoved(ParticleLoop loop)
     {
-        generations[^1] = new(loop.Population.State.ToArrays(variables), generations[^1].Parents?.At(parents) ?? parents, loop.Population.Count);
+        generations[^1] = new(
+            loop.Population.State.ToArrays(variables), generations[^1].Parents?.At(parents) ?? parents, loop.Population.Count);
         parents = null;
     }
 

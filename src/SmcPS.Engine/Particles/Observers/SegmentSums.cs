@@ -16,7 +16,8 @@ internal static unsafe class SegmentSums
         for (nint i = 0; i < count; i += Primitive.Lanes)
         {
             Vector256<double> first = Vector256.Load(values + i) - centres, second = Vector256.Load(values + i + Half) - centres;
-            Vector256<double> firstWeighed = Vector256.Load(weights + i) * first, secondWeighed = Vector256.Load(weights + i + Half) * second;
+            Vector256<double> firstWeighed = Vector256.Load(weights + i) * first;
+            Vector256<double> secondWeighed = Vector256.Load(weights + i + Half) * second;
             firstWeighed.Store(result + i);
             secondWeighed.Store(result + i + Half);
             low += firstWeighed * first;
@@ -25,7 +26,9 @@ internal static unsafe class SegmentSums
         return Total(low + high);
     }
 
-    /// <summary>Writes the sum of each piece of a block, whose total is known, when it is cut before each particle of <paramref name="cuts"/>.</summary>
+    /// <summary>
+    /// Writes the sum of each piece of a block, whose total is known, when it is cut before each particle of <paramref name="cuts"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     [SkipLocalsInit]
     public static void Write(double* values, double total, Block block, ReadOnlySpan<int> cuts, Span<double> sums)
