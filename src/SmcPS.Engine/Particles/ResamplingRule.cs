@@ -1,31 +1,5 @@
 namespace SmcPS;
 
-/// <summary>How offspring are allotted. Each scheme gives a particle N times its weight on average.</summary>
-public enum ResamplingScheme
-{
-    /// <summary>One uniform places an evenly spaced comb. The fastest, and usually the least noisy.</summary>
-    Systematic,
-
-    /// <summary>One uniform in each of N equal strata.</summary>
-    Stratified,
-
-    /// <summary>N independent draws.</summary>
-    Multinomial,
-
-    /// <summary>The whole part of N times each weight, then independent draws for the remainders.</summary>
-    Residual,
-}
-
-/// <summary>Which effective sample size triggers resampling.</summary>
-public enum EssKind
-{
-    /// <summary>1 over the sum of the squared weights.</summary>
-    Quadratic,
-
-    /// <summary>The exponential of the weights' entropy. It is never smaller, so it resamples less often.</summary>
-    Entropy,
-}
-
 /// <summary>When and how the loop resamples.</summary>
 /// <param name="Scheme">How.</param>
 /// <param name="Threshold">Resample when the ESS is below this share of the particles: 1 is always, and 0 never.</param>

@@ -24,14 +24,10 @@ internal static class UnsteeredEstimates
                 + $"a run without the lookahead collapses there, "
                 + "and this run's particles are led by what comes later. Smoothed estimates are not affected.");
         }
-        IEnumerable<Estimate> doubtful = led.OwnEstimates(query with { Steps = late }, control)
-            .Select(row => isFiltered && row.Step == lastStep
-            ? row
-            : new(row.Step, row.Time, row.Variable, row.Mean, row.StdDev, null)
-            {
-                Probabilities = row.Probabilities,
-                Quantiles = row.Quantiles,
-            });
-        return rows.Concat(doubtful).ToPublicList();
+        IEnumerable<Estimate> rest = led.OwnEstimates(query with { Steps = late }, control);
+        return rows.Concat(rest.Select(row => isFiltered && row.Step == lastStep ? row : WithoutError(row))).ToPublicList();
     }
+
+    private static Estimate WithoutError(Estimate row) =>
+        new(row.Step, row.Time, row.Variable, row.Mean, row.StdDev, null) { Probabilities = row.Probabilities, Quantiles = row.Quantiles };
 }
