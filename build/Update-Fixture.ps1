@@ -6,5 +6,5 @@ Once that version's folder holds a file named RELEASED, no saved result in it is
 New kinds and fields are still added.
 #>
 $ErrorActionPreference = 'Stop'
-. "$PSScriptRoot/Module.ps1"
+. "$PSScriptRoot/Tools.ps1"
 Invoke-Dotnet 'test', "$script:Root/tests/unit", '--nologo', '--filter', 'FullyQualifiedName~FixtureTests', '--environment', 'SMCPS_WRITE_FIXTURES=1'
