@@ -28,4 +28,12 @@ Describe 'Get-SmcEstimate' {
         { $run | Get-SmcEstimate -Step 100 } | Should -Throw '*Step must be from 0 to 99*'
         { $run | Get-SmcEstimate -Quantile 95 } | Should -Throw '*from 0 to 1*'
     }
+
+    It 'warns of a mean that is not a number, and of a step that the run did not reach' {
+        $null = $run | Get-SmcEstimate -Expression 'log(level - 1000)' -Step 3, 4 -WarningVariable warned 3>$null
+        $warned | Should -BeLike "*'log(level - 1000)' is NaN, first at step 3*"
+        $dead = Invoke-ParticleFilter 'initial { x ~ uniform(0, 1) }; step { x = x }; observe { y ~ uniform(0, x) }' 0.1, 0.1, 5, 0.1 -Seed 1 3>$null
+        $dead | Get-SmcEstimate -Step 3 -WarningVariable warned 3>$null | Should -BeNullOrEmpty
+        $warned | Should -BeLike '*no estimate at step 3*'
+    }
 }

@@ -26,4 +26,27 @@ Describe 'Get-SmcForecast' {
         $frame = Invoke-KalmanFilter local-level $NilePath | Get-SmcForecast -Quantile 0.1 -AsDataFrame
         $frame.Columns.Name | Should -Contain 'Q10'
     }
+
+    It 'remembers the mapping of an input' {
+        $model = 'input u; initial { x = 0 }; step { x ~ normal(x + u, 1) }; observe { y ~ normal(x, 1) }'
+        $run = Invoke-KalmanFilter $model @{ push = 0; y = 0 } -Column @{ u = 'push' }
+        ($run | Get-SmcForecast -Data @{ push = 2; u = 9 } -Variable x).Mean | Should -Be 2
+    }
+
+    It 'mixes over the draws of a posterior, merged or not' {
+        $fits = Invoke-SmcSampler 'param m ~ normal(0, 10); observe { y ~ normal(m * m, 0.5) }' 4, 4.2, 3.9 -Seed 1 -Replicate 0, 1
+        foreach ($row in $fits[0], ($fits | Merge-SmcResult) | Get-SmcForecast) {
+            # The posterior of m * m is close to normal(4.023, 0.5 / sqrt(3)).
+            $row.StandardError | Should -BeLessThan 0.03
+            [Math]::Abs($row.Mean - 4.023) | Should -BeLessThan (4 * $row.StandardError)
+            [Math]::Abs($row.Q95 - (4.023 + 1.645 * 0.577)) | Should -BeLessThan 0.1
+        }
+    }
+
+    It 'draws other numbers with another seed' {
+        $run = Invoke-ParticleFilter local-level 1000, 900 -Seed 1
+        $means = $null, 1, 2 | ForEach-Object { ($run | Get-SmcForecast -Seed $_ -Variable flow).Mean }
+        $means[1] | Should -Be $means[0]
+        $means[2] | Should -Not -Be $means[0]
+    }
 }

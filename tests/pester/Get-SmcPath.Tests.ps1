@@ -21,4 +21,10 @@ Describe 'Get-SmcPath' {
     It 'refuses a count of 0' {
         { $run | Get-SmcPath -Count 0 } | Should -Throw '*Count must be at least 1*'
     }
+
+    It 'adds the dates of a dated run' {
+        $dated = Invoke-ParticleFilter local-level @{ day = '2024-01-01', '2024-01-03'; flow = 1000, 900 } -TimeColumn day -Seed 1
+        ($dated | Get-SmcPath -Count 1).Date | Should -Be ([datetime]'2024-01-01'), ([datetime]'2024-01-03')
+        ($dated | Get-SmcOptimalPath).Date | Should -Be ([datetime]'2024-01-01'), ([datetime]'2024-01-03')
+    }
 }

@@ -27,4 +27,10 @@ Describe 'Invoke-ConstrainedSmc' {
         { $walk | Invoke-ConstrainedSmc -Steps 4 -Constraint 'at 4: x == 2' -Proposal Rejection } | Should -Throw '*by chance*'
         { $walk | Invoke-ConstrainedSmc -Steps 4 -Summary x } | Should -Throw '*belongs to the lookahead ForwardPilot*'
     }
+
+    It 'keeps the constraints of a piped result unless others are given' {
+        $first = Invoke-ConstrainedSmc 'initial { x = 0 }; step { x ~ normal(x, 1) }' -Steps 4 -Constraint 'at 4: x > 3' -Seed 1
+        ($first | Invoke-ConstrainedSmc -Seed 1).Fingerprint | Should -Be $first.Fingerprint
+        ($first | Invoke-ConstrainedSmc -Constraint 'at 2: x > 0').Constraints | Should -Be 'at 2: x > 0'
+    }
 }

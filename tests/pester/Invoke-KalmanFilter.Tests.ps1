@@ -49,4 +49,9 @@ Describe 'New-SmcModel from matrices' {
     It 'names a matrix of the wrong shape' {
         { New-SmcModel -M @(1, 0), @(0, 1) -Q 1, 1, 1 -R 1 } | Should -Throw '*TransitionCovariance must be 2 by 2*'
     }
+
+    It 'reads a calculated cell with no output as missing' {
+        $rows = 1000, 1010, 1020 | Select-Object @{ n = 'flow'; e = { if ($_ -ne 1010) { $_ } } }
+        ($rows | Invoke-KalmanFilter local-level).Fingerprint | Should -Be (Invoke-KalmanFilter local-level 1000, ([double]::NaN), 1020).Fingerprint
+    }
 }

@@ -73,4 +73,9 @@ Describe 'Invoke-ParticleFilter' {
         }
         finally { $shell.Dispose() }
     }
+
+    It 'shows a late StartTime as a date' {
+        { Invoke-ParticleFilter local-level @{ day = '2024-01-01'; flow = 1 } -TimeColumn day -StartTime 2024-02-01 } |
+            Should -Throw '*is 2024-02-01*2024-01-01*'
+    }
 }

@@ -52,4 +52,8 @@ $options = [SmcPS.McmcOptions] @{ Iterations = 500; Chains = 3; Particles = 64; 
         (Get-Item $path).Length | Should -BeGreaterThan $atTheKill
         $resumed.Fingerprint | Should -Be (Invoke-ParticleMcmc local-level $NilePath @settings -Seed $resumed.Seed).Fingerprint
     }
+
+    It 'refuses a start on the edge of a range that has no likelihood' {
+        { Invoke-ParticleMcmc local-level $NilePath -Parameter @{ sdNoise = 0 } -Seed 1 } | Should -Throw '*sdNoise = 0) has zero likelihood*'
+    }
 }

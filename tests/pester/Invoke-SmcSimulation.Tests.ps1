@@ -20,4 +20,10 @@ Describe 'Invoke-SmcSimulation' {
     It 'says that a model with inputs needs data' {
         { Invoke-SmcSimulation 'input u; initial { x = u }' -Steps 2 } | Should -Throw "*input 'u'*"
     }
+
+    It 'accepts -ThreadCount, and leaves a date past the year 9999 empty' {
+        $rows = Invoke-SmcSimulation local-level @{ day = '2000-01-01', '2100-01-01' } -TimeColumn day -Steps 90 -Seed 1 -ThreadCount 2
+        $rows[1].Time | Should -Be ([datetime]'2100-01-01')
+        $rows[90].Time | Should -BeNullOrEmpty
+    }
 }

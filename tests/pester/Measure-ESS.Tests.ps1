@@ -39,4 +39,14 @@ Describe 'Measure-ESS' {
         { Measure-ESS -LogWeight ([double]::NegativeInfinity) } | Should -Throw 'LogWeight is all -Infinity*'
         { @() | Measure-ESS } | Should -Throw '*empty*'
     }
+
+    It 'refuses the Block filter, whose groups are already resampled' {
+        $block = Invoke-ParticleFilter local-level 1000, 900 -Method Block -Seed 1 3>$null
+        { $block | Measure-ESS } | Should -Throw '*weighs each group apart*'
+        { $block | Measure-ESS -PerStep } | Should -Throw '*weighs each group apart*'
+    }
+
+    It 'calls a fit a fit' {
+        { Optimize-SmcModel local-level $NilePath -Seed 1 | Measure-ESS } | Should -Throw '*is a fit of the parameters*'
+    }
 }

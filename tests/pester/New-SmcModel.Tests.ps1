@@ -41,4 +41,13 @@ Describe 'New-SmcModel' {
         { New-SmcModel -Initial { throw 'no luck' } -Step { } | Invoke-SmcSimulation -Steps 1 } | Should -Throw '*-Initial block failed at step 0: no luck*'
         { Invoke-ParticleFilter $model -Steps 2 -Method Twisted } | Should -Throw '*Twisted*structure*'
     }
+
+    It 'takes a name, a path or a file in place of text' {
+        $path = Join-Path $Root 'examples/models/sine.smc'
+        (New-SmcModel local-level -Parameter @{ sdLevel = 2 }).Parameters.sdLevel | Should -Be 2
+        (New-SmcModel $path).Name | Should -Be sine
+        (Get-Item $path | New-SmcModel).Name | Should -Be sine
+        { New-SmcModel local-levl } | Should -Throw "*Did you mean 'local-level'?*"
+        { New-SmcModel 'x ~ normal(0, 1.5)' } | Should -Throw '*^*'
+    }
 }

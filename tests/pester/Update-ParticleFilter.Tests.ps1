@@ -31,4 +31,27 @@ Describe 'Update-ParticleFilter' {
     It 'refuses a smoother' {
         { $whole | Invoke-ParticleSmoother | Update-ParticleFilter 900 } | Should -Throw '*Only a result of*'
     }
+
+    It 'takes rows from the pipeline' {
+        $first = Invoke-ParticleFilter local-level $rows[0..89] -Seed 1
+        ($rows[90..99] | Update-ParticleFilter -Result $first).Fingerprint | Should -Be $whole.Fingerprint
+        ($rows[90..99].flow | Update-ParticleFilter $first).Fingerprint | Should -Be $whole.Fingerprint
+        (Update-ParticleFilter $rows[90..99] -InputObject $first).Fingerprint | Should -Be $whole.Fingerprint
+        { $first | Update-ParticleFilter } | Should -Throw '*no new rows*'
+        { $rows | Update-ParticleFilter } | Should -Throw '*no result to continue*'
+    }
+
+    It 'remembers -Column for new rows, through saving and other runs' {
+        $mapped = Invoke-KalmanFilter local-level @{ Q = 1000, 1010; flow = 5, 6 } -Column @{ flow = 'Q' }
+        $mapped | Export-SmcResult "$TestDrive/mapped.smcr"
+        $new = @{ Q = 1020; flow = 7 }
+        foreach ($run in $mapped, (Import-SmcResult "$TestDrive/mapped.smcr"), ($mapped | Invoke-ParticleFilter -Seed 1)) {
+            ($run | Update-ParticleFilter $new | Update-ParticleFilter $new).Data.GetColumn('flow') | Should -Be 1000, 1010, 1020, 1020
+            ($run | Invoke-KalmanFilter -Data $new).Data.GetColumn('flow') | Should -Be 1020
+        }
+        ($mapped | Update-ParticleFilter $new -Column @{ flow = 'flow' }).Data.GetColumn('flow')[2] | Should -Be 7
+        ($mapped | Update-ParticleFilter 900).Data.GetColumn('flow')[2] | Should -Be 900
+        $plain = Invoke-ParticleFilter local-level 1000, 1010 -Seed 2
+        (($mapped | Invoke-ParticleFilter -Seed 1), $plain | Merge-SmcResult).Replicates | Should -Be 2
+    }
 }

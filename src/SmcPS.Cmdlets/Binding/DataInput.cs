@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Management.Automation;
+using System.Management.Automation.Internal;
 using System.Runtime.CompilerServices;
 using Microsoft.Data.Analysis;
 
@@ -29,9 +30,12 @@ internal static class DataInput
         };
     }
 
-    /// <summary>The object inside PowerShell's wrapper; a custom object is its wrapper.</summary>
-    public static object? Unwrap(object? value) =>
-        value is PSObject { BaseObject: not PSCustomObject } wrapper ? wrapper.BaseObject : value;
+    /// <summary>The object inside PowerShell's wrapper. A custom object is its wrapper, and a script's lack of output is null.</summary>
+    public static object? Unwrap(object? value) => value switch
+    {
+        PSObject { BaseObject: not PSCustomObject } wrapper => wrapper.BaseObject,
+        _ => ReferenceEquals(value, AutomationNull.Value) ? null : value,
+    };
 
     // One string from the pipeline may be the day's only value, and not a path.
     private static bool IsCell(string text) =>

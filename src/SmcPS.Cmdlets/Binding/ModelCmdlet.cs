@@ -8,6 +8,7 @@ public abstract class ModelCmdlet : SmcCmdlet
 {
     private readonly List<object> pipedModels = [];
     private readonly List<object?> pipedRows = [];
+    private SmcData? givenData;
 
     /// <summary>
     /// A model from New-SmcModel, a built-in model's name, a model file's path, a model's text, or a fit, whose parameters are then used.
@@ -69,11 +70,11 @@ public abstract class ModelCmdlet : SmcCmdlet
             throw SmcException.Argument($"Rows came down the pipeline, and others were given as -Data.");
         if (Model is not null) pipedModels.Add(Model);
         if (pipedModels.Count == 0) RunWithoutModel(pipedRows);
-        SmcData? data = pipedModels.Count > 0 && (Data ?? (pipedRows.Count > 0 ? pipedRows : null)) is { } rows ? ReadData(rows) : null;
+        givenData = pipedModels.Count > 0 && (Data ?? (pipedRows.Count > 0 ? pipedRows : null)) is { } rows ? ReadData(rows) : null;
         foreach (object model in pipedModels)
         {
             Earlier = DataInput.Unwrap(model) as SmcResult;
-            Dispatch(Earlier?.Model ?? ModelInput.ToModel(model, ResolvePath), data ?? Earlier?.Data);
+            Dispatch(Earlier?.Model ?? ModelInput.ToModel(model, ResolvePath), givenData ?? Earlier?.Data);
         }
     }
 
@@ -98,6 +99,9 @@ public abstract class ModelCmdlet : SmcCmdlet
             StepSize = StepSize,
             Steps = Steps,
         };
-        return Earlier is null ? options : options.Continuing(Earlier);
+        if (Earlier is null) return options;
+        if (givenData is not null)
+            options = options with { Columns = ProblemBinder.MappingFor(givenData, options.Columns, Earlier.Problem) };
+        return options.Continuing(Earlier);
     }
 }

@@ -50,7 +50,7 @@ internal sealed class ObjectTable(ReadJob job)
     private static SmcData FromItems(List<object?> items, ReadJob job)
     {
         if (items.Count == 0) throw SmcException.BadData($"The data has no rows. {Accepted}");
-        if (!IsScalar(Unwrap(items.Find(item => item is not null)))) return new ObjectTable(job).FromRows(items);
+        if (!IsScalar(Unwrap(items.Find(item => Unwrap(item) is not null)))) return new ObjectTable(job).FromRows(items);
         Cell[] cells = [.. items.Select(ToCell)];
         if (cells[0].IsWord)
             throw SmcException.BadData($"The data is a list that starts with {cells[0].Quote()}, which is not a number. {Accepted}");

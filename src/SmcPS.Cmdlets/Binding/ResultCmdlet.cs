@@ -21,6 +21,6 @@ public abstract class ResultCmdlet : SmcCmdlet
             throw SmcException.Unsupported($"{MyInvocation.MyCommand.Name} takes one run. Give it the merged result's Results."),
         _ => throw SmcException.Unsupported(
             $"{MyInvocation.MyCommand.Name} needs the particles of a filter, a smoother or a constrained run, "
-            + $"and this result is of {Result.Method}."),
+            + $"and this result is {Result.Description}."),
     };
 }

@@ -11,6 +11,9 @@ internal sealed record OutputColumn<TRow>(string Name, Type Type, Func<TRow, obj
 /// <summary>Writes rows to the pipeline one by one, or as one DataFrame.</summary>
 internal static class RowOutput
 {
+    // PowerShell prints an object with more properties as a list, unless it has a view.
+    private const int WidestPlainTable = 4;
+
     /// <summary>Writes typed rows, each with any <paramref name="extra"/> columns as further properties.</summary>
     public static void WriteRows<TRow>(
         this Cmdlet cmdlet, IEnumerable<TRow> rows, bool asDataFrame, params IReadOnlyList<OutputColumn<TRow>> extra)
@@ -25,37 +28,59 @@ internal static class RowOutput
     }
 
     /// <summary>Writes estimates, with a Date when times are dates and a property such as Q5 or Q97.5 for each quantile.</summary>
-    public static void WriteEstimates(this Cmdlet cmdlet, IReadOnlyList<Estimate> rows, Problem problem, bool asDataFrame)
+    public static void WriteEstimates(this Cmdlet cmdlet, IReadOnlyList<Estimate> rows, Problem problem, RowView view, bool asDataFrame)
     {
         List<OutputColumn<Estimate>> extra = [.. (rows.Count > 0 ? rows[0].Probabilities : []).Distinct().Select(probability =>
             new OutputColumn<Estimate>(
                 string.Create(CultureInfo.InvariantCulture, $"Q{100 * probability:G12}"),
                 typeof(double),
                 row => row.GetQuantile(probability)))];
-        if (problem.HasDates) extra.Insert(0, new("Date", typeof(DateTime), row => problem.DateOf(row.Time)));
-        if (asDataFrame || extra.Count == 0)
+        if (extra.Count > 0 && view != RowView.Forecast) view = view == RowView.Parameter ? RowView.ParameterQuantiles : RowView.Quantiles;
+        if (problem.HasDates) extra.Insert(0, new(RowText.Date, typeof(DateTime), row => problem.DateOf(row.Time)));
+        if (asDataFrame || (extra.Count == 0 && view != RowView.Parameter))
         {
             cmdlet.WriteRows(rows, asDataFrame, extra);
             return;
         }
-        // A view has fixed columns, so rows with more are plain objects, which PowerShell lays out as they come.
+        // Properties added to an Estimate would be exported before its own, so rows with more are plain objects.
         List<OutputColumn<Estimate>> columns = [.. typeof(Estimate).GetProperties().Select(ToColumn<Estimate>), .. extra];
-        foreach (Estimate row in rows) cmdlet.WriteObject(WithCells(new(), row, columns));
+        string typeName = TypeName(view);
+        foreach (Estimate row in rows) cmdlet.WriteObject(Named(extra.Count == 0 ? new(row) : WithCells(new(), row, columns), typeName));
     }
 
-    /// <summary>Writes a table of numbers, whose first <paramref name="counters"/> columns are whole.</summary>
-    public static void WriteTable(this Cmdlet cmdlet, SmcData table, int counters, bool asDataFrame)
+    /// <summary>Writes a table of numbers. The times of a path also come as a Date, when those of its problem are dates.</summary>
+    public static void WriteTable(this Cmdlet cmdlet, SmcData table, RowView view, Problem? problem, bool asDataFrame)
     {
-        OutputColumn<int>[] columns = [.. table.ColumnNames.Select((name, index) =>
+        int counters = view is RowView.Simulation or RowView.OptimalPath ? 1 : 2;
+        List<OutputColumn<int>> columns = [.. table.ColumnNames.Select((name, index) =>
         {
             double[] values = table.Columns[index].Values;
             if (index < counters) return new OutputColumn<int>(name, typeof(int), row => (int)values[row]);
             return table.Columns[index].Kind == ColumnKind.Dates
-                ? new(name, typeof(DateTime), row => DateText.ToNearestMillisecond(values[row]))
+                ? new(name, typeof(DateTime), row => DateText.ToDateInRange(values[row]))
                 : new(name, typeof(double), row => double.IsNaN(values[row]) ? null : values[row]);
         })];
-        if (asDataFrame) cmdlet.WriteObject(ToFrame([.. Enumerable.Range(0, table.RowCount)], columns));
-        else for (int row = 0; row < table.RowCount; row++) cmdlet.WriteObject(WithCells(new(), row, columns));
+        if (view is RowView.Path or RowView.OptimalPath && problem is { HasDates: true })
+        {
+            double[] times = table.Columns[counters].Values;
+            string name = ColumnNames.Distinct([.. table.ColumnNames, RowText.Date], 0)[^1];
+            columns.Add(new(name, typeof(DateTime), row => problem.DateOf(times[row])));
+        }
+        if (asDataFrame)
+        {
+            cmdlet.WriteObject(ToFrame([.. Enumerable.Range(0, table.RowCount)], columns));
+            return;
+        }
+        string? typeName = columns.Count > WidestPlainTable ? TypeName(view) : null;
+        for (int row = 0; row < table.RowCount; row++) cmdlet.WriteObject(Named(WithCells(new(), row, columns), typeName));
+    }
+
+    private static string TypeName(RowView view) => $"SmcPS.Row#{view}";
+
+    private static PSObject Named(PSObject row, string? typeName)
+    {
+        if (typeName is not null) row.TypeNames.Insert(0, typeName);
+        return row;
     }
 
     private static OutputColumn<TRow> ToColumn<TRow>(PropertyInfo property) =>

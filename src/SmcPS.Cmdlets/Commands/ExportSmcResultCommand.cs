@@ -60,7 +60,7 @@ public sealed class ExportSmcResultCommand : SmcCmdlet
                 + $"Merge them first, or name a file for each: -Path {{ \"run-$($_.Replicate).smcr\" }}.");
         }
         End();
-        SavedFile.CheckWritable(path, Force);
+        WholeFile.CheckWritable(path, Force);
         pending = (Result, path);
     }
 

@@ -57,6 +57,20 @@ public sealed class GetSmcEstimateCommand : ResultCmdlet
             Steps = Step ?? [],
             Quantiles = Quantile ?? [],
         };
-        this.WriteEstimates(Result.Estimates(query, Control), Result.Problem, AsDataFrame);
+        IReadOnlyList<Estimate> rows = Result.Estimates(query, Control);
+        bool isFit = Result is FitResult or MergedResult { Fit: not null };
+        WarnOfGaps(rows, query, isFit);
+        this.WriteEstimates(rows, Result.Problem, isFit ? RowView.Parameter : RowView.Estimate, AsDataFrame);
+    }
+
+    private void WarnOfGaps(IReadOnlyList<Estimate> rows, EstimateQuery query, bool isFit)
+    {
+        foreach (Estimate row in rows.Where(row => double.IsNaN(row.Mean)).DistinctBy(row => row.Variable))
+        {
+            string place = isFit ? "" : $", first at {Result.Problem.Describe(row.Step)}";
+            WriteWarning($"The mean of '{row.Variable}' is NaN{place}. It is undefined for some of the values that it is averaged over.");
+        }
+        if (double.IsNegativeInfinity(Result.LogLikelihood) && query.Steps.Except(rows.Select(row => row.Step)).ToArray() is [_, ..] lost)
+            WriteWarning($"There is no estimate at {Result.Problem.Describe(lost.Min())} or later: every weight had become 0 by then.");
     }
 }

@@ -9,12 +9,12 @@ namespace SmcPS.Cmdlets;
 /// The rows are as those of Get-SmcEstimate, for each state variable and each observed column. The forecast of a Kalman result is exact.
 /// </para>
 /// <para>
-/// A fit is first filtered at its own parameters: exactly if its model is linear-Gaussian, and otherwise with 20,000 particles.
-/// The parameters' uncertainty is not included.
+/// A fit is first filtered, exactly if its model is linear-Gaussian. A posterior is filtered at each of 200 of its draws, so that the
+/// forecast includes the parameters' uncertainty. That of Optimize-SmcModel is at the maximum, and does not.
 /// </para>
 /// </remarks>
 /// <example>
-/// <code>Invoke-ParticleFilter local-level examples/data/nile.csv -TimeColumn year -Seed 1 | Get-SmcForecast -Steps 3 | Format-Table</code>
+/// <code>Invoke-ParticleFilter local-level examples/data/nile.csv -TimeColumn year -Seed 1 | Get-SmcForecast -Steps 3</code>
 /// The level and the flow in the next three years, with medians and 90% intervals.
 /// </example>
 [Cmdlet(VerbsCommon.Get, "SmcForecast")]
@@ -32,7 +32,7 @@ public sealed class GetSmcForecastCommand : ResultCmdlet
     [Parameter]
     public object? Data { get; set; }
 
-    /// <summary>Maps an input of the model to the header of the column that holds it.</summary>
+    /// <summary>Maps an input of the model to the header of the column that holds it. The default is the mapping of the run.</summary>
     [Parameter]
     public IDictionary? Column { get; set; }
 
@@ -50,6 +50,10 @@ public sealed class GetSmcForecastCommand : ResultCmdlet
     [InvariantNumber]
     public double[]? Quantile { get; set; }
 
+    /// <summary>Fixes the forecast's random numbers. The default is the seed of the result.</summary>
+    [Parameter]
+    public long? Seed { get; set; }
+
     private protected override void Process()
     {
         var query = new ForecastQuery
@@ -59,8 +63,9 @@ public sealed class GetSmcForecastCommand : ResultCmdlet
             Columns = TableInput.ToNames(Column),
             Variables = Variable ?? [],
             Expressions = Expression ?? [],
+            Seed = Seed,
         };
         query = query with { Quantiles = Quantile ?? query.Quantiles };
-        this.WriteEstimates(Forecast.Run(Result, query, Control), Result.Problem, AsDataFrame);
+        this.WriteEstimates(Forecast.Run(Result, query, Control), Result.Problem, RowView.Forecast, AsDataFrame);
     }
 }

@@ -6,7 +6,8 @@ namespace SmcPS.Cmdlets;
 /// <remarks>
 /// <para>
 /// The Viterbi algorithm joins sampled states of different paths, so the answer is better than any one of them. There is a row for each
-/// step; LogDensity is the log joint density of the path and the data so far. The model's transition must have a density.
+/// step; LogDensity is the log joint density of the path and the data so far, and Date is added when times are dates.
+/// The model's transition must have a density.
 /// </para>
 /// </remarks>
 /// <example>
@@ -25,5 +26,5 @@ public sealed class GetSmcOptimalPathCommand : ResultCmdlet
     public int? Candidates { get; set; }
 
     private protected override void Process() =>
-        this.WriteTable(OptimalPath.Find(ParticleResult, Candidates, Control), counters: 1, AsDataFrame);
+        this.WriteTable(OptimalPath.Find(ParticleResult, Candidates, Control), RowView.OptimalPath, Result.Problem, AsDataFrame);
 }

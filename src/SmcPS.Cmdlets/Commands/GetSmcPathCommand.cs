@@ -5,8 +5,8 @@ namespace SmcPS.Cmdlets;
 /// <summary>Gets whole paths from a filter, a smoother or a constrained run.</summary>
 /// <remarks>
 /// <para>
-/// Each path is a row for each step, with Path, Step, Time, Weight and the variables. A filter's paths share few ancestors
-/// at early steps; Invoke-ParticleSmoother gives varied ones, and a Kalman result gives independent, exact draws.
+/// Each path is a row for each step, with Path, Step, Time, Weight and the variables, and Date when times are dates. A filter's paths
+/// share few ancestors at early steps; Invoke-ParticleSmoother gives varied ones, and a Kalman result gives exact draws.
 /// </para>
 /// <para>
 /// A sampler or MCMC result gives a row for each draw of the parameters, and Optimize-SmcModel's gives the course of its searches.
@@ -44,14 +44,17 @@ public sealed class GetSmcPathCommand : ResultCmdlet
     private protected override void Process()
     {
         if (Seed is not null && Result is not KalmanResult)
-            throw SmcException.Argument($"Seed is for a Kalman result. The paths of a {Result.Method} run follow from its own seed.");
-        SmcData paths = ((Result as MergedResult)?.Fit ?? Result) switch
+            throw SmcException.Argument($"Seed is for a Kalman result. The paths of any other follow from its own seed.");
+        (SmcData rows, RowView view) = ((Result as MergedResult)?.Fit ?? Result) switch
         {
-            KalmanResult exact => exact.Paths(Count ?? DefaultCount, Seed ?? 0, Control),
-            PosteriorResult posterior => posterior.GetDraws(Count, Sampling),
-            OptimizeResult fit => fit.GetTrace(),
-            _ => PathTable.Build(ParticleResult, Count ?? (Sampling == PathSampling.Weighted ? null : DefaultCount), Sampling, Control),
+            KalmanResult exact => (exact.Paths(Count ?? DefaultCount, Seed ?? 0, Control), RowView.Path),
+            PosteriorResult posterior => (posterior.GetDraws(Count, Sampling), RowView.Draw),
+            OptimizeResult fit => (fit.GetTrace(), RowView.Search),
+            _ => (ParticlePaths(), RowView.Path),
         };
-        this.WriteTable(paths, counters: 2, AsDataFrame);
+        this.WriteTable(rows, view, Result.Problem, AsDataFrame);
     }
+
+    private SmcData ParticlePaths() =>
+        PathTable.Build(ParticleResult, Count ?? (Sampling == PathSampling.Weighted ? null : DefaultCount), Sampling, Control);
 }

@@ -36,19 +36,24 @@ public sealed class InvokeSmcSimulationCommand : ModelCmdlet
     [WholeRange]
     public int[] Replicate { get; set; } = [0];
 
+    /// <summary>The most threads to use, as for the other methods. A simulation needs only one.</summary>
+    [Parameter]
+    public int? ThreadCount { get; set; }
+
     /// <summary>Writes a DataFrame for each replicate, in place of rows.</summary>
     [Parameter]
     public SwitchParameter AsDataFrame { get; set; }
 
     private protected override void Run(SmcModel model, SmcData? data)
     {
+        Expect.AtLeast(ThreadCount, 1, nameof(ThreadCount));
         SimulationOptions options = WithProblem(new SimulationOptions { Seed = Seed ?? StochasticOptions.NewSeed() });
         WriteVerbose($"The seed is {options.Seed}.");
         foreach (int replicate in Replicate)
         {
             SmcData rows = Simulation.Run(model, data, options with { Replicate = replicate }, this, Cancellation);
-            if (IsBound(nameof(Replicate))) this.WriteTable(Labelled(rows, replicate), counters: 2, AsDataFrame);
-            else this.WriteTable(rows, counters: 1, AsDataFrame);
+            if (IsBound(nameof(Replicate))) this.WriteTable(Labelled(rows, replicate), RowView.ReplicatedSimulation, null, AsDataFrame);
+            else this.WriteTable(rows, RowView.Simulation, null, AsDataFrame);
         }
     }
 

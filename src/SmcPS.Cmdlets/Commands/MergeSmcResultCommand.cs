@@ -5,7 +5,8 @@ namespace SmcPS.Cmdlets;
 /// <summary>Pools independent runs of one model, data and settings into one result.</summary>
 /// <remarks>
 /// <para>
-/// The log-likelihood is the log of the runs' mean likelihood, with a standard error from their scatter. Get-SmcEstimate weighs each run
+/// The log-likelihood is the log of the runs' mean likelihood, with a standard error from their scatter and their own errors.
+/// Get-SmcEstimate weighs each run
 /// by its likelihood. Markov chains are pooled with R-hat, and of optimiser runs the best is taken. Results holds the runs themselves.
 /// </para>
 /// <para>

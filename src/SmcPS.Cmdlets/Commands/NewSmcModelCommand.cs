@@ -43,7 +43,7 @@ public sealed class NewSmcModelCommand : SmcCmdlet
     private const string Matrices = nameof(Matrices);
     private readonly List<string> lines = [];
 
-    /// <summary>The model's text. Piped lines are joined into one text.</summary>
+    /// <summary>The model's text, a model file or its path, or a built-in model's name. Piped lines of text are joined.</summary>
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true, ParameterSetName = nameof(Source))]
     [AllowEmptyString]
     public string[] Source { get; set; } = [];
@@ -127,6 +127,11 @@ public sealed class NewSmcModelCommand : SmcCmdlet
     private protected override void End()
     {
         Dictionary<string, double>? values = TableInput.ToNumbers(Parameter, "Parameter");
+        if (lines.Count > 0 && lines.TrueForAll(ModelInput.IsReference))
+        {
+            foreach (string reference in lines) WriteObject(ModelInput.Find(reference, ResolvePath, values));
+            return;
+        }
         WriteObject(ParameterSetName switch
         {
             nameof(Path) => SmcModel.Load(ResolvePath(Path), values),

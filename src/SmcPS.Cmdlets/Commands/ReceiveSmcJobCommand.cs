@@ -97,6 +97,6 @@ public sealed class ReceiveSmcJobCommand : SmcCmdlet
         string cure = $"Submit-SmcJob -Path '{folder.Path.Replace("'", "''", StringComparison.Ordinal)}' "
             + $"-Resubmit starts only those again.";
         string message = string.Join(Environment.NewLine, [$"{Describe(lost, total)} failed or are missing.", .. reasons, cure]);
-        WriteError(new(SavedFile.Unavailable(message), "TasksUnfinished", ErrorCategory.ResourceUnavailable, lost));
+        WriteError(new(WholeFile.Unavailable(message), "TasksUnfinished", ErrorCategory.ResourceUnavailable, lost));
     }
 }

@@ -21,16 +21,23 @@ namespace SmcPS.Cmdlets;
 [OutputType(typeof(FilterResult), typeof(KalmanResult))]
 public sealed class UpdateParticleFilterCommand : SmcCmdlet
 {
+    private readonly List<object?> pipedRows = [];
+
     /// <summary>The result to continue, from Invoke-ParticleFilter, Invoke-KalmanFilter, an earlier update or Import-SmcResult.</summary>
-    [Parameter(Mandatory = true, ValueFromPipeline = true)]
-    [Alias("InputObject")]
-    public SmcResult Result { get; set; } = null!;
+    [Parameter]
+    [ValidateNotNull]
+    public SmcResult? Result { get; set; }
 
     /// <summary>The new rows only: a path, a DataFrame, row objects, or an array of numbers.</summary>
-    [Parameter(Mandatory = true, Position = 0)]
-    public object Data { get; set; } = null!;
+    [Parameter(Position = 0)]
+    public object? Data { get; set; }
 
-    /// <summary>Maps a name in the model to the header of the column that holds it.</summary>
+    /// <summary>What comes down the pipeline: results to continue in turn, or the new rows.</summary>
+    [Parameter(ValueFromPipeline = true)]
+    [AllowNull]
+    public object? InputObject { get; set; }
+
+    /// <summary>Maps a name in the model to the header of the column that holds it. The default is the mapping of the run.</summary>
     [Parameter]
     public IDictionary? Column { get; set; }
 
@@ -38,11 +45,37 @@ public sealed class UpdateParticleFilterCommand : SmcCmdlet
     [Parameter]
     public int? ThreadCount { get; set; }
 
-    private protected override void Process() => WriteResult(Result switch
+    private protected override void Process()
     {
-        FilterResult filter => filter.Update(ReadData(Data), TableInput.ToNames(Column), ThreadCount, Control),
-        KalmanResult exact => exact.Update(ReadData(Data), TableInput.ToNames(Column), Control),
-        _ => throw SmcException.Unsupported(
-            $"Only a result of Invoke-ParticleFilter or Invoke-KalmanFilter can be updated, and this one is of {Result.Method}."),
-    });
+        if (!IsBound(nameof(InputObject))) return;
+        if (DataInput.Unwrap(InputObject) is not SmcResult piped) pipedRows.Add(InputObject);
+        else if (Result is null) Update(piped, Data);
+        else throw SmcException.Argument($"A result came down the pipeline, and another was given as -Result.");
+    }
+
+    private protected override void End()
+    {
+        // With rows in the pipeline, the first argument is the result.
+        if (Result is null && DataInput.Unwrap(Data) is SmcResult first) (Result, Data) = (first, null);
+        if (Result is null)
+        {
+            if (pipedRows.Count == 0 && (MyInvocation.ExpectingInput || IsBound(nameof(InputObject)))) return;
+            throw SmcException.Argument($"There is no result to continue. Give -Result, or pipe one in.");
+        }
+        if (Data is not null && pipedRows.Count > 0)
+            throw SmcException.Argument($"Rows came down the pipeline, and others were given as -Data.");
+        Update(Result, pipedRows.Count > 0 ? pipedRows : Data);
+    }
+
+    private void Update(SmcResult result, object? rows)
+    {
+        if (rows is null) throw SmcException.Argument($"There are no new rows. Give -Data, or pipe them in and give -Result.");
+        WriteResult(result switch
+        {
+            FilterResult filter => filter.Update(ReadData(rows), TableInput.ToNames(Column), ThreadCount, Control),
+            KalmanResult exact => exact.Update(ReadData(rows), TableInput.ToNames(Column), Control),
+            _ => throw SmcException.Unsupported(
+                $"Only a result of Invoke-ParticleFilter or Invoke-KalmanFilter can be updated, and this one is {result.Description}."),
+        });
+    }
 }

@@ -106,7 +106,7 @@ public abstract class JobCmdlet : ModelCmdlet
         if (Slurm || (Partition ?? Account ?? Time ?? Memory ?? PowerShellPath) is not null || SbatchArgument.Length > 0
             || File.Exists(Folder.HistoryPath))
         {
-            throw SavedFile.Unavailable(
+            throw WholeFile.Unavailable(
                 "The job asks for Slurm, but sbatch is not on PATH. Submit it on the cluster, or add -Local to run it on this machine.");
         }
         WriteWarning("There is no sbatch on PATH, so the job runs on this machine's cores. -Local chooses that without a warning.");

@@ -44,19 +44,19 @@ internal sealed class JobFolder(string path)
 
     public Job Load() => Exists
         ? SavedFile.Read(In("job.smcj"), stream => new Job(JobFile.Read<JobDefinition>(stream, default).Checked()))
-        : throw SavedFile.Unavailable($"There is no job in '{Path}'. Give the -Path that it was submitted with.");
+        : throw WholeFile.Unavailable($"There is no job in '{Path}'. Give the -Path that it was submitted with.");
 
     public void Create(Job job)
     {
-        if (File.Exists(Path)) throw SavedFile.Unavailable($"'{Path}' is a file. Give a folder for the job.");
+        if (File.Exists(Path)) throw WholeFile.Unavailable($"'{Path}' is a file. Give a folder for the job.");
         Directory.CreateDirectory(Path);
-        SavedFile.Write(In("job.smcj"), overwrite: false, stream => JobFile.Write(stream, job.Definition));
+        WholeFile.Write(In("job.smcj"), overwrite: false, stream => JobFile.Write(stream, job.Definition));
     }
 
     public SlurmHistory LoadHistory() =>
         File.Exists(HistoryPath) ? SavedFile.Read(HistoryPath, stream => HistoryFile.Read<SlurmHistory>(stream, default)) : new(new(), []);
 
-    public void Save(SlurmHistory history) => SavedFile.Write(HistoryPath, overwrite: true, stream => HistoryFile.Write(stream, history));
+    public void Save(SlurmHistory history) => WholeFile.Write(HistoryPath, overwrite: true, stream => HistoryFile.Write(stream, history));
 
     /// <summary>Makes room for the tasks' files, and forgets their earlier failures.</summary>
     public void Prepare(IEnumerable<int> tasks)
@@ -78,7 +78,7 @@ internal sealed class JobFolder(string path)
             catch (IOException error)
             {
                 if (attempt == LockAttempts)
-                    throw SavedFile.Unavailable($"Another process is submitting or running the job in '{Path}'. Wait for it.", error);
+                    throw WholeFile.Unavailable($"Another process is submitting or running the job in '{Path}'. Wait for it.", error);
                 // A reader of the job's state holds the file for an instant.
                 Thread.Sleep(50);
             }

@@ -81,7 +81,7 @@ internal sealed class JobSurvey(JobFolder folder, Job job, CancellationToken can
         catch (SmcException error)
         {
             string message = $"The job's unfinished tasks may still be in Slurm's queue, which cannot be read. {error.Message}";
-            if (onNoQueue is null) throw SavedFile.Unavailable($"{message} If none of them is, delete '{folder.HistoryPath}'.", error);
+            if (onNoQueue is null) throw WholeFile.Unavailable($"{message} If none of them is, delete '{folder.HistoryPath}'.", error);
             onNoQueue(message);
             return [];
         }

@@ -32,14 +32,14 @@ internal static class OutsideProgram
         {
             process.Kill();
             cancellation.ThrowIfCancellationRequested();
-            throw SavedFile.Unavailable(
+            throw WholeFile.Unavailable(
                 $"{name} gave no answer in {Patience.Minutes} minutes. Check the cluster with squeue before trying again.");
         }
     }
 
     private static Process Start(string name, IEnumerable<string> arguments)
     {
-        var start = new ProcessStartInfo(Find(name) ?? throw SavedFile.Unavailable($"{name} is not on PATH."), arguments)
+        var start = new ProcessStartInfo(Find(name) ?? throw WholeFile.Unavailable($"{name} is not on PATH."), arguments)
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
@@ -54,7 +54,7 @@ internal static class OutsideProgram
         }
         catch (Win32Exception error)
         {
-            throw SavedFile.Unavailable($"{name} could not be started. {error.Message}", error);
+            throw WholeFile.Unavailable($"{name} could not be started. {error.Message}", error);
         }
     }
 

@@ -31,7 +31,7 @@ internal static partial class SlurmClient
             .DefaultIfEmpty(DefaultMaxArraySize).Min();
         return size > 0
             ? Math.Min(size, LargestArray)
-            : throw SavedFile.Unavailable("This cluster allows no job arrays: its MaxArraySize is 0. Use -Local.");
+            : throw WholeFile.Unavailable("This cluster allows no job arrays: its MaxArraySize is 0. Use -Local.");
     }
 
     /// <summary>Submits a script, and returns the job's id.</summary>
@@ -41,10 +41,10 @@ internal static partial class SlurmClient
         (int exitCode, string output, string errors) = OutsideProgram.Run(
             "sbatch", ["--parsable", .. arguments], script, CancellationToken.None);
         if (exitCode != 0)
-            throw SavedFile.Unavailable(Invariant($"sbatch refused the job with exit code {exitCode}: {$"{errors} {output}".Trim()}"));
+            throw WholeFile.Unavailable(Invariant($"sbatch refused the job with exit code {exitCode}: {$"{errors} {output}".Trim()}"));
         return JobId().Match(output) is { Success: true } id
             ? long.Parse(id.Groups[1].Value, CultureInfo.InvariantCulture)
-            : throw SavedFile.Unavailable($"sbatch gave no job id: {$"{errors} {output}".Trim()}");
+            : throw WholeFile.Unavailable($"sbatch gave no job id: {$"{errors} {output}".Trim()}");
     }
 
     /// <summary>The state of each task of these arrays that Slurm still remembers, by an id such as 12_3.</summary>
@@ -53,7 +53,7 @@ internal static partial class SlurmClient
         string[] arguments = ["--noheader", "--all", "--array", "--states=all", "--format=%F %K %T", $"--jobs={string.Join(',', jobs)}"];
         (int exitCode, string output, string errors) = OutsideProgram.Run("squeue", arguments, "", cancellation);
         if (exitCode != 0 && !errors.Contains("Invalid job id", StringComparison.Ordinal))
-            throw SavedFile.Unavailable($"squeue failed: {errors.Trim()}");
+            throw WholeFile.Unavailable($"squeue failed: {errors.Trim()}");
         var states = new Dictionary<string, string>();
         foreach (Match line in QueueLine().Matches(output)) states[$"{line.Groups[1]}_{line.Groups[2]}"] = line.Groups[3].Value;
         return states;

@@ -53,7 +53,7 @@ internal sealed class SlurmLauncher
                 string state = made.Count == 0
                     ? "No task was submitted"
                     : Invariant($"The tasks from {array.First()} on were not submitted");
-                throw SavedFile.Unavailable(
+                throw WholeFile.Unavailable(
                     $"{error.Message}{Environment.NewLine}{state}. Correct the cause and submit again, or use -Local.", error);
             }
             finally
@@ -75,7 +75,7 @@ internal sealed class SlurmLauncher
         if (process is not null && Path.GetFileName(entry) == "pwsh.dll")
             return Path.GetFileNameWithoutExtension(process) == "dotnet" ? [process, entry!] : [process];
         return [OutsideProgram.Find("pwsh")
-            ?? throw SavedFile.Unavailable("This program is not pwsh, and pwsh is not on PATH. Give -PowerShellPath.")];
+            ?? throw WholeFile.Unavailable("This program is not pwsh, and pwsh is not on PATH. Give -PowerShellPath.")];
     }
 
     // Slurm expands a % anywhere in the log's path.

@@ -25,7 +25,10 @@ internal static class CollapseReport
     public static Report Of(IReadOnlyList<WeightCollapse> rows, ReportRequest request)
     {
         if (request.Variables.Count > 0 || request.Kind is not null)
-            throw SmcException.Argument($"Variable and Kind do not apply to rows of Measure-WeightCollapse. Choose rows with Where-Object.");
+        {
+            throw SmcException.Argument(
+                $"Variable and Kind do not apply to rows of Measure-WeightCollapse. Choose rows with Where-Object.");
+        }
         int collapsed = rows.Count(HasCollapsed);
         return new("Weight collapse", Count(rows.Count, "experiment") + " in importance sampling")
         {
@@ -43,9 +46,13 @@ internal static class CollapseReport
             ModelText = Experiment,
             Settings =
             [
-                new("Experiments", [.. Settings.Select(setting => setting.Name), "Log rho", "Mean largest weight", "Its error", "Collapsed", "Mean ESS"],
+                new(
+                    "Experiments",
+                    [.. Settings.Select(setting => setting.Name), "Log rho", "Mean largest weight", "Its error", "Collapsed", "Mean ESS"],
                     [.. rows.Select(Cells)]),
-                new("Settings", null, [["Repeats", Listed(rows.Select(row => (long)row.Repeats))], ["Seed", Listed(rows.Select(row => row.Seed))]]),
+                new(
+                    "Settings", null,
+                    [["Repeats", Listed(rows.Select(row => (long)row.Repeats))], ["Seed", Listed(rows.Select(row => row.Seed))]]),
             ],
         };
     }
@@ -83,7 +90,8 @@ internal static class CollapseReport
                 HasCollapsed(row) ? "collapsed in most repeats" : "not collapsed");
             return chart;
         })];
-        return new(charts, "The share of repeats by the size of their largest normalised weight. Near 1, a single draw is the whole sample.")
+        return new(
+            charts, "The share of repeats by the size of their largest normalised weight. Near 1, a single draw is the whole sample.")
         {
             Columns = innermost <= 5 ? Math.Max(2, innermost) : UsualColumns,
             RowHeight = 160,

@@ -37,8 +37,10 @@ internal sealed record Report(string Title, string Subtitle)
     public IReadOnlyList<string> Notes { get; init; } = [];
 
     /// <summary>The report with only these plots, in this order; all of them when none is named.</summary>
-    public Report Narrowed(IReadOnlyList<ReportPlot> plots) => plots.Count == 0 ? this : this with { Figures = [.. plots.Distinct().Select(Find)] };
+    public Report Narrowed(IReadOnlyList<ReportPlot> plots) =>
+        plots.Count == 0 ? this : this with { Figures = [.. plots.Distinct().Select(Find)] };
 
     private Figure Find(ReportPlot plot) => Figures.FirstOrDefault(figure => figure.Plot == plot) ?? throw SmcException.Unsupported(
-        $"The plot {plot} does not suit this result ({Subtitle}). Those that do: {string.Join(", ", Figures.Select(figure => figure.Plot))}.");
+        $"The plot {plot} does not suit this result ({Subtitle}). "
+        + $"Those that do: {string.Join(", ", Figures.Select(figure => figure.Plot))}.");
 }

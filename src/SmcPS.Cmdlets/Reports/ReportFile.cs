@@ -2,7 +2,9 @@ using System.Text;
 
 namespace SmcPS.Cmdlets;
 
-/// <summary>Writes a report as its path's ending says. Each file starts with a mark, by which a later report knows that it may replace it.</summary>
+/// <summary>
+/// Writes a report as its path's ending says. Each file starts with a mark, by which a later report knows that it may replace it.
+/// </summary>
 internal static class ReportFile
 {
     private const string Mark = "<!-- SmcPS report -->\n";
@@ -14,18 +16,21 @@ internal static class ReportFile
     {
         string ending = Path.GetExtension(path);
         if (OtherFormats.Contains(ending, StringComparer.OrdinalIgnoreCase))
-            throw SmcException.Argument($"A report cannot be written as {ending}. End the path in .html for the page, or in .svg for one plot.");
+        {
+            throw SmcException.Argument(
+                $"A report cannot be written as {ending}. End the path in .html for the page, or in .svg for one plot.");
+        }
         if (IsPicture(path) && plots.Distinct().Count() > 1)
             throw SmcException.Argument($"An SVG file holds one plot, and Plot names {string.Join(", ", plots)}. Name one, or use .html.");
-        SavedFile.CheckWritable(path, overwrite: true);
+        WholeFile.CheckWritable(path, overwrite: true);
         if (!force && File.Exists(path) && !IsReport(path))
-            throw SavedFile.Unavailable($"'{path}' already exists, and is not a report. Use -Force to overwrite it.");
+            throw WholeFile.Unavailable($"'{path}' already exists, and is not a report. Use -Force to overwrite it.");
     }
 
     public static void Write(string path, Report report, bool force)
     {
         string text = IsPicture(path) ? SvgPicture.Alone(report, report.Figures[0]) : HtmlPage.Write(report);
-        SavedFile.Write(path, force || IsReport(path), stream => stream.Write(Encoding.UTF8.GetBytes(Mark + text + "\n")));
+        WholeFile.Write(path, force || IsReport(path), stream => stream.Write(Encoding.UTF8.GetBytes(Mark + text + "\n")));
     }
 
     private static bool IsPicture(string path) => path.EndsWith(".svg", StringComparison.OrdinalIgnoreCase);

@@ -13,7 +13,8 @@ internal static class ResultAnswers
             string error = subject.Result.StandardError is { } relative ? $" ± {Number(probability * relative, 2)}" : "";
             yield return new("Probability", Number(probability, 3) + error, "of meeting the constraints");
         }
-        if (subject.Lead is ParticleResult or KalmanResult) yield return new("Steps", Count(subject.Problem.Timeline.Count), Period(subject));
+        if (subject.Lead is ParticleResult or KalmanResult)
+            yield return new("Steps", Count(subject.Problem.Timeline.Count), Period(subject));
         foreach (Fact fact in Health(subject)) yield return fact;
     }
 
@@ -23,7 +24,12 @@ internal static class ResultAnswers
         if (subject.HasDiedOut || subject.Shown.Length == 0) return new("", null, []);
         if (subject.Lead is not FitResult)
         {
-            var last = new EstimateQuery { Kind = EstimateKind.Filtered, Variables = subject.ShownNames, Steps = [subject.Problem.LastStep] };
+            var last = new EstimateQuery
+            {
+                Kind = EstimateKind.Filtered,
+                Variables = subject.ShownNames,
+                Steps = [subject.Problem.LastStep],
+            };
             return new("State at the last step", ["Variable", "Mean", "Standard deviation", "Monte Carlo error"],
                 [.. subject.Result.Estimates(last, subject.Control).Select(Moments)]);
         }
@@ -42,7 +48,9 @@ internal static class ResultAnswers
             [
                 .. Moments(row),
                 .. row.Quantiles.Select(quantile => Number(quantile, Digits(row) - 1)),
-                .. chains?[row.Variable] is { } mixing ? [Number(mixing.RHat, 4), Number(Math.Round(mixing.EffectiveSize))] : Array.Empty<string>(),
+                .. chains?[row.Variable] is { } mixing
+                    ? [Number(mixing.RHat, 4), Number(Math.Round(mixing.EffectiveSize))]
+                    : Array.Empty<string>(),
             ])]);
     }
 
@@ -65,7 +73,8 @@ internal static class ResultAnswers
         };
         if (!double.IsFinite(value)) return new(label, Number(value), subject.HasDiedOut ? "every weight became 0" : "");
         if (error is 0) return new(label, Number(value, 9), "no Monte Carlo error");
-        if (error is not > 0) return new(label, Number(value), subject.Lead is McmcResult ? "not the evidence" : "this run cannot tell its error");
+        if (error is not > 0)
+            return new(label, Number(value), subject.Lead is McmcResult ? "not the evidence" : "this run cannot tell its error");
         // To the second digit of the error.
         int decimals = Math.Clamp(1 - (int)Math.Floor(Math.Log10(error.Value)), 0, 6);
         return new(label, $"{Fixed(value, decimals)} ± {Fixed(error.Value, decimals)}", "one standard error");
@@ -85,13 +94,21 @@ internal static class ResultAnswers
     private static Fact[] Health(Subject subject) => (subject.Fit ?? subject.Lead) switch
     {
         ParticleResult run =>
-            [new("Smallest ESS", Count(subject.Runs.Min(each => ((ParticleResult)each).MinimumEss)), $"of {Count(run.Particles, "particle")}")],
+            [
+                new(
+                    "Smallest ESS", Count(subject.Runs.Min(each => ((ParticleResult)each).MinimumEss)),
+                    $"of {Count(run.Particles, "particle")}"),
+            ],
         SamplerResult run => [new("Stages", Count(run.Stages.Count), $"with {Count(run.Particles, "particle")}")],
         McmcResult run =>
         [
             new("Largest R-hat", Number(run.RHat, 4), $"over {Count(run.Chains, "chain")}"),
-            new("Smallest effective size", Number(Math.Round(run.EffectiveSize)), $"of {Count((double)run.Chains * run.Iterations, "draw")}"),
-            new("Accepted", Percent(run.Acceptance), run.Particles > 0 ? $"with {Count(run.Particles, "particle")}" : "with the exact likelihood"),
+            new(
+                "Smallest effective size", Number(Math.Round(run.EffectiveSize)),
+                $"of {Count((double)run.Chains * run.Iterations, "draw")}"),
+            new(
+                "Accepted", Percent(run.Acceptance),
+                run.Particles > 0 ? $"with {Count(run.Particles, "particle")}" : "with the exact likelihood"),
         ],
         OptimizeResult => [new("Searches", Count(subject.Runs.Sum(run => ((OptimizeResult)run).Starts.Count)))],
         _ => [],

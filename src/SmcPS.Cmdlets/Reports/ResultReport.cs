@@ -13,7 +13,8 @@ internal static class ResultReport
         List<Figure> figures = subject.Lead is FitResult ? FitFigures(subject) : StepFigures(subject);
         // The log-likelihoods of chains and searches are not estimates of one number.
         if (result is MergedResult && subject.Fit is not (McmcResult or OptimizeResult)) figures.Add(HealthFigures.Replicates(subject));
-        return new(result.Model.Name, Describe(subject.Lead) + (result is MergedResult ? $", {Count(subject.Runs.Count, "run")} merged" : ""))
+        return new(
+            result.Model.Name, Describe(subject.Lead) + (result is MergedResult ? $", {Count(subject.Runs.Count, "run")} merged" : ""))
         {
             Verdict = result.Verdict.IsHealthy
                 ? "Healthy: no check found anything to warn of"
@@ -28,7 +29,8 @@ internal static class ResultReport
             Settings =
             [
                 new("Constraints", null,
-                    [.. ((subject.Lead as ConstrainedResult)?.Constraints ?? []).Select((text, index) => new[] { Count(index + 1), text })]),
+                    [.. ((subject.Lead as ConstrainedResult)?.Constraints ?? [])
+                        .Select((text, index) => new[] { Count(index + 1), text })]),
                 new("Parameters", null, [.. ParameterRows(subject)]),
                 new("Settings", null, [.. SettingRows(result)]),
             ],
@@ -77,7 +79,8 @@ internal static class ResultReport
         foreach (var setting in result.Options.GetType().GetProperties().OrderBy(setting => setting.Name, StringComparer.Ordinal))
         {
             object? value = setting.GetValue(result.Options);
-            if (setting.Name == nameof(RunOptions.StartTime) && value is double time && result.Problem.HasDates) value = DateText.Format(time);
+            if (setting.Name == nameof(RunOptions.StartTime) && value is double time && result.Problem.HasDates)
+                value = DateText.Format(time);
             if (Show(value) is { Length: > 0 } text && (!shownElsewhere.Contains(setting.Name) || result is FitResult))
                 yield return [setting.Name, text];
         }

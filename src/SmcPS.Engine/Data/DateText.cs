@@ -38,6 +38,9 @@ internal static class DateText
     public static DateTime ToNearestMillisecond(double days) =>
         DateTime.UnixEpoch.AddMilliseconds(Math.Round(days * TimeSpan.MillisecondsPerDay));
 
+    /// <summary>The date, or null outside the years 1 to 9999.</summary>
+    public static DateTime? ToDateInRange(double days) => days is > -719_162 and < 2_932_896 ? ToNearestMillisecond(days) : null;
+
     public static string Format(double days) =>
         ToDate(days).ToString(double.IsInteger(days) ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFF", CultureInfo.InvariantCulture);
 

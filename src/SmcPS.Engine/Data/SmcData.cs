@@ -34,6 +34,9 @@ public sealed class SmcData
     /// <summary>What the reader assumed or left out, for a user who may want to check.</summary>
     internal IReadOnlyList<string> Notes { get; }
 
+    /// <summary>For each column that a run took from another header, that header; null when there are none.</summary>
+    internal IReadOnlyDictionary<string, string>? FormerHeaders { get; private init; }
+
     internal IReadOnlyList<Column> Columns => columns;
 
     /// <summary>Reads delimited text, whitespace columns, JSON or an xlsx workbook.</summary>
@@ -82,7 +85,8 @@ public sealed class SmcData
 
     /// <summary>Takes the arrays as they are: the caller must not change them afterwards.</summary>
     internal static SmcData FromOwnedColumns(
-        IReadOnlyList<string> names, IReadOnlyList<double[]> columns, IReadOnlyList<bool>? isDate = null)
+        IReadOnlyList<string> names, IReadOnlyList<double[]> columns, IReadOnlyList<bool>? isDate = null,
+        IReadOnlyDictionary<string, string>? formerHeaders = null)
     {
         var owned = new Column[columns.Count];
         for (int i = 0; i < owned.Length; i++)
@@ -90,7 +94,10 @@ public sealed class SmcData
             if (columns[i].Length != columns[0].Length) throw UnequalLengths(names[0], columns[0].Length, names[i], columns[i].Length);
             owned[i] = Column.OfValues(columns[i], isDate?[i] ?? false);
         }
-        return new([.. names], owned, owned.Length == 0 ? 0 : columns[0].Length, Origin.Memory);
+        return new([.. names], owned, owned.Length == 0 ? 0 : columns[0].Length, Origin.Memory)
+        {
+            FormerHeaders = formerHeaders?.Count > 0 ? formerHeaders : null,
+        };
     }
 
     internal static SmcException UnequalLengths(string first, int firstLength, string other, int otherLength) =>

@@ -90,6 +90,8 @@ public sealed partial record Divergence
         StepProposal proposal = StepProposal.Standard,
         IReadOnlyDictionary<string, double>? parameters = null)
     {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(row);
         Expect.Defined(proposal, "Proposal");
         return FilterStep.Coordinates(model, row, proposal, parameters) is { } coordinates
             ? OfPosterior(coordinates, 1)
@@ -104,6 +106,8 @@ public sealed partial record Divergence
         StepProposal proposal = StepProposal.Standard,
         IReadOnlyDictionary<string, double>? parameters = null)
     {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(observation);
         double[] values = observation.AsVector(model.Observations.Count, "Observation");
         return OfFilterStep(model, model.Observations.Zip(values).ToDictionary(), proposal, parameters);
     }

@@ -34,7 +34,7 @@ internal static class GivenWeights
         SamplerResult => throw SmcException.Unsupported(
             $"A sampler keeps only its last weights. Its Stages property has the ESS of each stage."),
         _ => throw SmcException.Unsupported(
-            $"This result is of {result.Method}, which has no weighted particles. "
+            $"This result is {result.Description}, which has no weighted particles. "
             + $"Give the result of a particle filter, a smoother or a constrained run."),
     };
 

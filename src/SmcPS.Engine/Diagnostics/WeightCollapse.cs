@@ -82,6 +82,7 @@ public sealed class WeightCollapse
     public static WeightCollapse Measure(
         WeightCollapseOptions options, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
     {
+        ArgumentNullException.ThrowIfNull(options);
         options.Validate();
         options = options with { Seed = options.Seed ?? StochasticOptions.NewSeed() };
         var control = new RunControl(progress, cancellation);

@@ -53,6 +53,7 @@ public sealed record WeightSummary
     /// <summary>Summarises a result's last weights, with the smallest ESS of any step, or of any stage of a sampler.</summary>
     public static WeightSummary FromResult(SmcResult result)
     {
+        RequireWholeWeights(result);
         double[] sizes = result is SamplerResult sampler
             ? [.. sampler.Stages.Select(stage => stage.Ess)]
             : result.WithSteps().Record.Steps.Ess;
@@ -68,6 +69,18 @@ public sealed record WeightSummary
     /// Summarises each step before its resampling, by repeating the run. With a lookahead, the weights are the priorities.
     /// </summary>
     public static IReadOnlyList<WeightSummary> PerStep(
-        SmcResult result, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default) =>
-        StepRows.Of(result, new(progress, cancellation), loop => new WeightSummary(loop.Priorities) { Step = loop.Step });
+        SmcResult result, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        RequireWholeWeights(result);
+        return StepRows.Of(result, new(progress, cancellation), loop => new WeightSummary(loop.Priorities) { Step = loop.Step });
+    }
+
+    private static void RequireWholeWeights(SmcResult result)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        if (result.Options is not FilterOptions { Method: FilterMethod.Block } || result is not ParticleResult) return;
+        throw SmcException.Unsupported(
+            $"The Block filter weighs each group apart, so whole particles have no weights. "
+            + $"The result's Steps and MinimumEss give the ESS of the worst group.");
+    }
 }

@@ -4,11 +4,13 @@ namespace SmcPS;
 public static class Forecast
 {
     private const int RefilterParticles = 20_000;
+    private const int PosteriorDraws = 200;
+    private const int ParticlesForADraw = 1000;
     private const double BytesOfARow = 200;
 
     /// <summary>
-    /// Carries the result's last state onward. Any other result, such as a fit, is first filtered at its own parameters.
-    /// The forecast is exact for a Kalman result, and for a fit of a linear-Gaussian model.
+    /// Carries the result's last state onward. Any other result, such as a fit, is first filtered: exactly if its model is linear-Gaussian.
+    /// A posterior is filtered at many of its draws, and the forecasts are mixed.
     /// </summary>
     public static IReadOnlyList<Estimate> Run(SmcResult result, ForecastQuery? query = null, CancellationToken cancellation = default) =>
         Run(result, query ?? new(), new RunControl(null, cancellation));
@@ -17,16 +19,55 @@ public static class Forecast
     {
         ArgumentNullException.ThrowIfNull(result);
         Expect.Between(query.Steps, 1, Timeline.MostSteps, nameof(query.Steps));
-        CheckedModel? model = result.Model.Structure;
+        if (result is ParticleResult or KalmanResult) return From(result, query, control);
+        long seed = query.Seed ?? result.Seed ?? 0;
+        ulong key = RandomPurpose.Forecast.Of(StochasticOptions.KeyOf(seed, result.Replicate));
+        if (result.DrawParameters(PosteriorDraws, key) is { } draws) return Mixed(result, draws, query with { Seed = seed }, control);
+        // Pooled runs keep their method, and with it any constraints.
+        SmcResult start = result.Options is ParticleOptions pooled
+            ? (pooled with { Particles = Math.Max(pooled.Particles, RefilterParticles) }).Run(result.Model, result.Data, control)
+            : Refilter(result, [.. result.Parameters.Values], new() { Particles = RefilterParticles, Seed = seed }, control);
+        return From(start, query, control);
+    }
+
+    private static Estimate[] Mixed(SmcResult posterior, double[][] draws, ForecastQuery query, RunControl control)
+    {
+        foreach (double probability in query.Quantiles) Expect.Between(probability, 0, 1, "A quantile's probability");
+        ForecastQuery ofEach = query with { Quantiles = MixtureQuantiles.Knots(query.Quantiles) };
+        List<IReadOnlyList<Estimate>> parts = [];
+        for (int draw = 0; draw < draws.Length; draw++)
+        {
+            var filter = new FilterOptions { Particles = ParticlesForADraw, Seed = query.Seed, Replicate = draw };
+            SmcResult start = Refilter(posterior, draws[draw], filter, control.Quiet);
+            control.Report("Forecasting", draw + 1, draws.Length);
+            if (double.IsNegativeInfinity(start.LogLikelihood)) continue;
+            parts.Add(From(start, ofEach, control.Quiet));
+            MemoryBudget.Require(
+                (BytesOfARow + 8 * ofEach.Quantiles.Count) * parts[0].Count * draws.Length, "The forecast", "Use fewer Steps.");
+        }
+        const string Cure = "Pipe the fit to Invoke-ParticleFilter with more particles, and forecast that.";
+        if (parts.Count == 0) throw SmcException.Unsupported($"Every weight became 0 at each draw of the parameters. {Cure}");
+        if (parts.Count < draws.Length)
+            control.Warn($"Every weight became 0 at some draws of the parameters, which the forecast leaves out. {Cure}");
+        double[] weights = Arrays.EqualShares(parts.Count);
+        return [.. parts[0].Select((_, row) =>
+        {
+            control.Report("Mixing", row, parts[0].Count);
+            return Mixture.Of([.. parts.Select(part => part[row])], weights, query.Quantiles);
+        })];
+    }
+
+    private static IReadOnlyList<Estimate> From(SmcResult start, ForecastQuery query, RunControl control)
+    {
+        CheckedModel? model = start.Model.Structure;
         string[] names =
         [
-            .. result.Model.Variables,
+            .. start.Model.Variables,
             .. (model?.Observations ?? []).Select(observation => model!.Columns[observation.Column].Name),
         ];
         int? coming = query.Steps ?? query.Future?.RowCount;
         MemoryBudget.Require(BytesOfARow * (coming ?? 1) * (names.Length + 1), "The forecast", "Use fewer Steps.");
 
-        SmcResult start = result is ParticleResult or KalmanResult ? result : Refilter(result, control);
         Problem longer = query.Future is { } future
             ? ProblemExtension.Append(start.Problem, start.Options, future, query.Columns, observe: false)
             : ProblemExtension.AppendEmpty(start.Problem, start.Options, query.Steps ?? 1);
@@ -42,7 +83,7 @@ public static class Forecast
         RequireInputs(longer, selection);
         return start is KalmanResult exact
             ? Exactly(exact, longer, selection, control)
-            : ByParticles((ParticleResult)start, longer, selection, control);
+            : ByParticles((ParticleResult)start, longer, selection, query.Seed, control);
     }
 
     private static int[] ReportedSteps(Problem past, Problem longer, int? count)
@@ -87,7 +128,8 @@ public static class Forecast
         }
     }
 
-    private static IReadOnlyList<Estimate> ByParticles(ParticleResult start, Problem longer, Selection selection, RunControl control)
+    private static IReadOnlyList<Estimate> ByParticles(
+        ParticleResult start, Problem longer, Selection selection, long? seed, RunControl control)
     {
         int particles = start.FinalWeights("forecasts").Count, end = selection.Query.Steps[^1];
         var summariser = new Summariser(longer, selection);
@@ -96,7 +138,7 @@ public static class Forecast
         LoopState last = start.Record.Final;
         double[][] state = [.. selection.Names.Select((_, i) => i < start.Model.Variables.Count ? last.State[i] : [])];
         var clouds = new FilteredClouds(summariser, start.Record.Lineage is { } lines ? new(lines) : null);
-        loop.Start(longer, RandomPurpose.Forecast.Of(start.Settings.Key), clouds);
+        loop.Start(longer, RandomPurpose.Forecast.Of((start.Settings with { Seed = seed ?? start.Seed }).Key), clouds);
         loop.Restore(last with { State = state, ResamplingDue = false, Casualties = null });
         while (loop.Step < end && loop.Casualties is null)
         {
@@ -109,14 +151,9 @@ public static class Forecast
             : summariser.Rows;
     }
 
-    private static SmcResult Refilter(SmcResult result, RunControl control)
+    private static SmcResult Refilter(SmcResult fit, double[] parameters, FilterOptions filter, RunControl control)
     {
-        // Pooled runs keep their method, and with it any constraints.
-        if (result.Options is ParticleOptions pooled)
-            return (pooled with { Particles = Math.Max(pooled.Particles, RefilterParticles) }).Run(result.Model, result.Data, control);
-        RunOptions options = LinearGaussian.Try(result.Problem with { Parameters = [.. result.Parameters.Values] }) is null
-            ? new FilterOptions { Particles = RefilterParticles, Seed = result.Seed ?? 0 }
-            : new KalmanOptions();
-        return options.Continuing(result).Run(result.Model, result.Data, control);
+        RunOptions options = LinearGaussian.Try(fit.Problem with { Parameters = parameters }) is null ? filter : new KalmanOptions();
+        return (options with { Parameters = fit.ByName(parameters) }).Continuing(fit).Run(fit.Model, fit.Data, control);
     }
 }

@@ -20,4 +20,7 @@ public sealed record ForecastQuery
 
     /// <summary>Probabilities whose quantiles to find. The default is 0.05, 0.5 and 0.95.</summary>
     public IReadOnlyList<double> Quantiles { get; init; } = [0.05, 0.5, 0.95];
+
+    /// <summary>Fixes the forecast's random numbers. The default is the seed of the result.</summary>
+    public long? Seed { get; init; }
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Security.Cryptography;
+using System.Text;
 
 namespace SmcPS;
 
@@ -46,27 +47,17 @@ internal sealed class McmcCheckpoint(string path, Problem problem, McmcOptions o
     public void Write(Action<BinaryWriter> write)
     {
         long start = Stopwatch.GetTimestamp();
-        string temporary = path + ".partial";
-        try
+        WholeFile.Write(path, overwrite: true, file =>
         {
-            using (var file = new FileStream(temporary, FileMode.Create, FileAccess.ReadWrite, FileShare.None))
-            {
-                using var writer = new BinaryWriter(file);
-                writer.Write(Magic);
-                writer.Write(Version);
-                writer.Write(RunRecord.CurrentStreamVersion);
-                writer.Write(options.Seed!.Value);
-                foreach ((_, byte[] hash) in identity) writer.Write(hash);
-                write(writer);
-                writer.Write(HashOfStart(file, file.Length));
-                file.Flush(flushToDisk: true);
-            }
-            File.Move(temporary, path, overwrite: true);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            throw new SmcException(SmcErrorKind.Unavailable, $"The checkpoint '{path}' cannot be written: {error.Message}", error);
-        }
+            using var writer = new BinaryWriter(file, Encoding.UTF8, leaveOpen: true);
+            writer.Write(Magic);
+            writer.Write(Version);
+            writer.Write(RunRecord.CurrentStreamVersion);
+            writer.Write(options.Seed!.Value);
+            foreach ((_, byte[] hash) in identity) writer.Write(hash);
+            write(writer);
+            writer.Write(HashOfStart(file, file.Length));
+        });
         TimeSpan affordable = Stopwatch.GetElapsedTime(start) / LargestOverhead;
         (writtenAt, interval) = (Stopwatch.GetTimestamp(), affordable > ShortestInterval ? affordable : ShortestInterval);
     }

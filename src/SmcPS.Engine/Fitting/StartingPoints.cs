@@ -16,24 +16,27 @@ internal static class StartingPoints
         ParameterSpace space, IPointLikelihood likelihood, int count, ulong key, RunControl control)
     {
         var map = new PointMap(space);
-        double[] given = space.Start(), spreads = space.Spreads(), parameters = map.At(given).Parameters;
+        double[] given = space.Start(), spreads = space.Spreads();
         long evaluations = 0;
-        double atGiven =
-            Enumerable.Range(0, AttemptsAtTheStart).Select(_ => Evaluate(given)).FirstOrDefault(double.IsFinite, double.NegativeInfinity);
-        if (!double.IsFinite(atGiven))
+        if (space.StartsOnAnEdge) AtStart(space.Problem.Parameters);
+        double atGiven = AtStart(map.At(given).Parameters);
+        var random = new RandomStream(key);
+        return [(given, atGiven), .. Enumerable.Range(1, count - 1).Select(_ => Scatter())];
+
+        double AtStart(double[] parameters)
         {
+            for (int attempt = 0; attempt < AttemptsAtTheStart; attempt++)
+                if (Evaluate(parameters) is var value && double.IsFinite(value)) return value;
             string cure = likelihood is FilterLikelihood ? ", or use more particles" : "";
             throw SmcException.Argument(
                 $"The start ({space.Describe(parameters)}) has zero likelihood: "
                 + $"{FilterLikelihood.ExplainZero(space.Problem, parameters, control)}. Give another start with -Parameter{cure}.");
         }
-        var random = new RandomStream(key);
-        return [(given, atGiven), .. Enumerable.Range(1, count - 1).Select(_ => Scatter())];
 
-        double Evaluate(double[] coordinates)
+        double Evaluate(double[] parameters)
         {
             control.Cancellation.ThrowIfCancellationRequested();
-            return likelihood.At(map.At(coordinates).Parameters, RandomLanes.Key(key, evaluations++));
+            return likelihood.At(parameters, RandomLanes.Key(key, evaluations++));
         }
 
         (double[], double) Scatter()
@@ -43,7 +46,8 @@ internal static class StartingPoints
             {
                 double[] coordinates = [.. given.Select((value, i) => value + reach * spreads[i] * random.NextNormal())];
                 bool isAllowed = double.IsFinite(map.At(coordinates).LogPrior) || !double.IsFinite(map.At(given).LogPrior);
-                if (isAllowed && Evaluate(coordinates) is var value && value > atGiven - Math.Max(LargestDrop, -atGiven))
+                if (isAllowed && Evaluate(map.At(coordinates).Parameters) is var value
+                    && value > atGiven - Math.Max(LargestDrop, -atGiven))
                     return (coordinates, value);
             }
             return (given, atGiven);

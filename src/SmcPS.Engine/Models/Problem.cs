@@ -66,8 +66,7 @@ internal sealed record Problem(SmcModel Model, double[] Parameters, SmcData? Dat
     public string Show(double time) => HasDates ? DateText.Format(time) : Invariant($"time {time:G8}");
 
     /// <summary>The date that a time stands for; null when times are plain numbers.</summary>
-    public DateTime? DateOf(double time) =>
-        HasDates && time is > -719_162 and < 2_932_896 ? DateText.ToNearestMillisecond(time) : null;
+    public DateTime? DateOf(double time) => HasDates ? DateText.ToDateInRange(time) : null;
 
     private double CellInRow(int column, int row) => row < 0 || Cells[column].Length == 0 ? double.NaN : Cells[column][row];
 }

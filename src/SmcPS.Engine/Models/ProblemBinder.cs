@@ -31,7 +31,10 @@ internal static class ProblemBinder
         for (int i = 0, column = 0; i < declared.Count; i++)
             if (observe || declared[i].IsInput) cells[i] = used.Numbers(column++);
         if (options.TimeColumn is { } header)
-            return new(model, parameters, used, cells, new(used.Times(used.Find(header)), options), used.IsDate(used.Find(header)));
+        {
+            bool hasDates = used.IsDate(used.Find(header));
+            return new(model, parameters, used, cells, new(used.Times(used.Find(header)), options, hasDates), hasDates);
+        }
         double[] times = new double[used.RowCount];
         for (int row = 0; row < times.Length; row++) times[row] = row;
         return new(model, parameters, used, cells, new(times, options), HasDates: false);
@@ -45,11 +48,14 @@ internal static class ProblemBinder
         CheckMapping(declared, options.Columns);
         List<string> names = [];
         List<double[]> values = [];
+        Dictionary<string, string> formerHeaders = [];
         foreach (ColumnDeclaration column in declared)
         {
             if (!observe && !column.IsInput) continue;
             names.Add(column.Header);
             values.Add(data.Numbers(Locate(data, column, declared.Count == 1 || (!observe && model.Inputs.Count == 1), options.Columns)));
+            if ((Mapped(column, options.Columns) ?? data.FormerHeaders?.GetValueOrDefault(column.Header)) is { } former)
+                formerHeaders[column.Header] = former;
         }
         bool[] isDate = new bool[names.Count + 1];
         if (options.TimeColumn is { } header)
@@ -66,16 +72,33 @@ internal static class ProblemBinder
         // A class reads columns by name as it runs, so all of them stay.
         if (model.Structure is null) return data;
         return names.Count > 0
-            ? SmcData.FromOwnedColumns(names, values, isDate)
+            ? SmcData.FromOwnedColumns(names, values, isDate, formerHeaders)
             : SmcData.FromOwnedColumns(["Row"], [new double[data.RowCount]]);
     }
 
     public static int Require(SmcData data, string header, string need) =>
         data.Find(header) is >= 0 and int column ? column : throw SmcException.BadData($"{data.DescribeMissingColumn(header)} {need}");
 
+    /// <summary>The mapping for new rows: the given one, and then the earlier problem's wherever the rows have its header.</summary>
+    public static IReadOnlyDictionary<string, string>? MappingFor(SmcData rows, IReadOnlyDictionary<string, string>? given, Problem earlier)
+    {
+        // A result's own data have been renamed already.
+        if (earlier.Data?.FormerHeaders is not { } remembered || rows.FormerHeaders is not null) return given;
+        Dictionary<string, string> mapping = given is null ? [] : new(given);
+        foreach (ColumnDeclaration column in earlier.Model.Structure?.Columns ?? [])
+        {
+            if (Mapped(column, given) is null && remembered.TryGetValue(column.Header, out string? header) && rows.Find(header) >= 0)
+                mapping[column.Header] = header;
+        }
+        return mapping;
+    }
+
+    private static string? Mapped(ColumnDeclaration column, IReadOnlyDictionary<string, string>? mapping) =>
+        mapping?.GetValueOrDefault(column.Name) ?? mapping?.GetValueOrDefault(column.Header);
+
     private static int Locate(SmcData data, ColumnDeclaration column, bool mayBeSeries, IReadOnlyDictionary<string, string>? mapping)
     {
-        if (mapping is not null && (mapping.TryGetValue(column.Name, out string? header) || mapping.TryGetValue(column.Header, out header)))
+        if (Mapped(column, mapping) is { } header)
             return Require(data, header, $"Column maps the model's '{column.Name}' to it.");
         if (data.IsSeries && mayBeSeries) return 0;
         string use = column.IsInput ? "reads it as an input" : "observes it";

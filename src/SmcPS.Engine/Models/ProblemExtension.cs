@@ -16,14 +16,17 @@ internal static class ProblemExtension
             throw SmcException.Unsupported(
                 $"The result was run for a fixed number of Steps, so it does not end at its last row. Run it without Steps.");
         }
+        columns = ProblemBinder.MappingFor(rows, columns, problem);
         SmcData added = ProblemBinder.UsedColumns(problem.Model, rows, options with { Columns = columns }, observe);
         if (options.TimeColumn is { } header) RequireLater(problem, header, added, rows);
 
         int[] kept = [.. Enumerable.Range(0, old.ColumnNames.Count).Where(column => old.Columns[column].HasValues)];
         double[][] joined = [.. kept.Select(column => (double[])[.. old.Values(column), .. AddedValues(old.ColumnNames[column])])];
+        var formerHeaders = new[] { added, old }.SelectMany(data => data.FormerHeaders?.AsEnumerable() ?? [])
+            .DistinctBy(pair => pair.Key).ToDictionary();
         SmcData all = SmcData.FromOwnedColumns(
             [.. kept.Select(column => old.ColumnNames[column])], joined,
-            [.. kept.Select(column => old.Columns[column].Kind == ColumnKind.Dates)]);
+            [.. kept.Select(column => old.Columns[column].Kind == ColumnKind.Dates)], formerHeaders);
         return ProblemBinder.Bind(problem.Model, all, options with { Steps = null }) with { Parameters = problem.Parameters };
 
         double[] AddedValues(string name) =>

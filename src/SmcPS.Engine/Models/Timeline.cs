@@ -13,9 +13,9 @@ internal sealed class Timeline
     private readonly int[] rows;
     private readonly bool[] atRow;
 
-    public Timeline(double[] rowTimes, ProblemOptions options)
+    public Timeline(double[] rowTimes, ProblemOptions options, bool hasDates = false)
     {
-        Validate(rowTimes, options);
+        Validate(rowTimes, options, hasDates);
         double start = options.StartTime ?? (rowTimes.Length > 0 ? rowTimes[0] : 0);
         double dataSteps = 0;
         for (int row = 0; row < rowTimes.Length; row++)
@@ -56,14 +56,16 @@ internal sealed class Timeline
     private static double Splits(double gap, double? stepSize) =>
         gap == 0 ? 0 : stepSize is { } size ? Math.Max(1, Math.Ceiling(gap / size * (1 - Slack))) : 1;
 
-    private static void Validate(double[] rowTimes, ProblemOptions options)
+    private static void Validate(double[] rowTimes, ProblemOptions options, bool hasDates)
     {
         Expect.Positive(options.StepSize, nameof(options.StepSize));
         if (options.Steps < 0) throw SmcException.Argument($"Steps must not be negative, and is {options.Steps}.");
         if (options.StartTime is not { } start) return;
         if (!double.IsFinite(start)) throw SmcException.Argument($"StartTime must be a finite number, and is {start}.");
         if (rowTimes.Length > 0 && start > rowTimes[0])
-            throw SmcException.Argument($"StartTime is {start}, which is after the first row's time, {rowTimes[0]}.");
+            throw SmcException.Argument($"StartTime is {Show(start)}, which is after the first row's time, {Show(rowTimes[0])}.");
+
+        object Show(double time) => hasDates && DateText.ToDateInRange(time) is not null ? DateText.Format(time) : time;
     }
 
     private int LayRows(double[] rowTimes, double? stepSize)

@@ -64,6 +64,9 @@ public abstract class SmcResult
 
     internal Problem Problem => Run.Problem;
 
+    /// <summary>Completes "this result is" in a refusal.</summary>
+    internal virtual string Description => $"of {Method}";
+
     /// <summary>Means and standard deviations: by default of every variable at every step, or of the parameters for a fit.</summary>
     public IReadOnlyList<Estimate> GetEstimates(EstimateQuery? query = null, CancellationToken cancellation = default) =>
         Estimates(query ?? new(), new(null, cancellation));
@@ -73,7 +76,10 @@ public abstract class SmcResult
 
     internal abstract IReadOnlyList<Estimate> Estimates(EstimateQuery query, RunControl control);
 
-    private protected IReadOnlyDictionary<string, double> ByName(double[] parameters) =>
+    /// <summary>Equally likely values of all the parameters; null unless the result is a posterior.</summary>
+    internal virtual double[][]? DrawParameters(int count, ulong key) => null;
+
+    internal IReadOnlyDictionary<string, double> ByName(double[] parameters) =>
         new OrderedDictionary<string, double>(Model.Parameters.Keys.Zip(parameters, KeyValuePair.Create)).AsReadOnly<string, double>();
 
     private string Hash()

@@ -16,6 +16,8 @@ public abstract class FitResult : SmcResult
 
     internal FitOutcome Fit => (FitOutcome)Outcome;
 
+    internal override string Description => "a fit of the parameters";
+
     /// <summary>Expressions of the parameters, with the free ones as state variables in their order.</summary>
     private protected Node[] OverFreeParameters(Node[] expressions) => Graph.Rewrite(expressions, (node, rebuilt) => node.Op switch
     {

@@ -42,6 +42,10 @@ internal sealed class ParameterSpace
     /// <summary>Evaluates <see cref="Values"/> and then the log prior at one point, for <see cref="PointMap"/>.</summary>
     public Kernel PointKernel => field ??= KernelCompiler.Compile([.. Values(Leaves(Parameter)), LogPrior(Leaves(Parameter))]);
 
+    /// <summary>Whether a parameter's own value is an end of its range, so that <see cref="Start"/> is only near it.</summary>
+    public bool StartsOnAnEdge => scales.Select(scale => scale.Given(Given())).Zip(Problem.Parameters.At(Free))
+        .Any(pair => pair.First.IsCurved && (pair.Second == pair.First.Low.Value || pair.Second == pair.First.High.Value));
+
     /// <summary>The space of a Bayesian <paramref name="method"/>, in which every free parameter has a prior.</summary>
     public static ParameterSpace OfPriors(Problem problem, IReadOnlyList<string> held, string method)
     {

@@ -54,6 +54,17 @@ public abstract class PosteriorResult : FitResult
         return point;
     }
 
+    internal override double[][] DrawParameters(int count, ulong key)
+    {
+        Cloud sample = Sample;
+        return Array.ConvertAll(Resampler.Choose(Weights.FromLog(Array.ConvertAll(sample.Weights, ScalarMath.Log)), count, key), draw =>
+        {
+            double[] point = [.. Fit.Point];
+            for (int i = 0; i < Fit.Free.Length; i++) point[Fit.Free[i]] = sample.State[i][draw];
+            return point;
+        });
+    }
+
     internal override IReadOnlyList<Estimate> Estimates(EstimateQuery query, RunControl control)
     {
         var summariser = new Summariser(Problem, new(query, FreeParameters, 0), OverFreeParameters);

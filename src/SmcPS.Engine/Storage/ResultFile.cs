@@ -13,7 +13,7 @@ public static class ResultFile
     public static void Save(SmcResult result, string path, bool overwrite = false)
     {
         ArgumentNullException.ThrowIfNull(result);
-        SavedFile.Write(path, overwrite, stream => Write(result, stream));
+        WholeFile.Write(path, overwrite, stream => Write(result, stream));
     }
 
     /// <summary>Reads a result that this or any earlier version saved.</summary>

@@ -55,19 +55,22 @@ internal sealed record SavedModel(
     }
 }
 
-/// <summary>A column of the data. Dates are days since 1970-01-01.</summary>
-internal sealed record SavedColumn(string Name, bool IsDate, double[] Values)
+/// <summary>A column of the data. Dates are days since 1970-01-01. One that was mapped from another header remembers it.</summary>
+internal sealed record SavedColumn(string Name, bool IsDate, double[] Values, string? FormerHeader = null)
 {
     public static SavedColumn[]? Of(SmcData? data)
     {
         if (data is null) return null;
         // Only a model written in code keeps columns of text, and it cannot read them.
         SavedColumn[] columns = [.. data.ColumnNames.Zip(data.Columns).Where(pair => pair.Second.HasValues)
-            .Select(pair => new SavedColumn(pair.First, pair.Second.Kind == ColumnKind.Dates, pair.Second.Values))];
+            .Select(pair => new SavedColumn(
+                pair.First, pair.Second.Kind == ColumnKind.Dates, pair.Second.Values, data.FormerHeaders?.GetValueOrDefault(pair.First)))];
         return columns.Length > 0 ? columns : [new("Row", false, new double[data.RowCount])];
     }
 
     public static SmcData? ToData(SavedColumn[]? columns) => columns is null ? null : SmcData.FromOwnedColumns(
         [.. columns.Select(column => column.Name)], [.. columns.Select(column => column.Values)],
-        [.. columns.Select(column => column.IsDate)]);
+        [.. columns.Select(column => column.IsDate)],
+        columns.Where(column => column.FormerHeader is not null).DistinctBy(column => column.Name)
+            .ToDictionary(column => column.Name, column => column.FormerHeader!));
 }

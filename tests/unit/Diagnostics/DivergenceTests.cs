@@ -6,6 +6,13 @@ namespace SmcPS.Tests;
 
 public sealed class DivergenceTests
 {
+    [Fact]
+    public void NullArgumentsAreNamed()
+    {
+        Assert.Throws<ArgumentNullException>("model", () => Divergence.OfFilterStep(null!, new Dictionary<string, double>()));
+        Assert.Throws<ArgumentNullException>("options", () => WeightCollapse.Measure(null!));
+    }
+
     private static readonly double[][] Design = [[1, 0.5, 0], [0, 1, -1]];
 
     private static readonly SmcModel TwoStates = SmcModel.Parse("""

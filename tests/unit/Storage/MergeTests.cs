@@ -36,6 +36,23 @@ public class MergeTests
                 answers.Average(answer => answer.Error * answer.Error) / MonteCarlo.Variance([.. answers.Select(answer => answer.Value)]), 0.6, 1.7);
     }
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(5)]
+    public void IntervalsFromAFewRunsCoverTheExactAnswer(int runs)
+    {
+        MergedResult[] merged = [.. Enumerable.Range(1, 300).Select(seed => MergedResult.Of(Runs(Counts, Seen, runs, 1000, seed)))];
+        Assert.InRange(Coverage(Math.Log(8 / Math.Pow(3, 9)), merged.Select(result => (result.LogLikelihood, result.StandardError))), 0.9, 0.995);
+        Assert.InRange(Coverage(3, merged.Select(result => result.GetEstimates()[1]).Select(row => (row.Mean, row.StandardError))), 0.9, 0.995);
+        Assert.Equal(1000, merged[0].Particles);
+        IEnumerable<Estimate> rates = Enumerable.Range(0, 200)
+            .Select(group => MergedResult.Of(Enumerable.Range(group * runs, runs).Select(Saved.Sampler)).GetEstimates()[0]);
+        Assert.InRange(Coverage(3, rates.Select(row => (row.Mean, row.StandardError))), 0.9, 0.995);
+
+        static double Coverage(double exact, IEnumerable<(double Value, double? Error)> answers) =>
+            answers.Average(answer => Math.Abs(answer.Value - exact) < 1.96 * answer.Error ? 1.0 : 0);
+    }
+
     [Fact]
     public void OrderAndGroupingMakeNoDifference()
     {

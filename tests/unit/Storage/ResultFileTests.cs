@@ -131,7 +131,7 @@ public sealed class ResultFileTests : IDisposable
         (FilterResult first, FilterResult second) = (Saved.Filter(new()), Saved.Filter(new() { Replicate = 1 }));
         ResultFile.Save(first, path);
         Assert.Contains("already exists", Assert.Throws<SmcException>(() => ResultFile.Save(second, path)).Message);
-        Assert.Throws<SmcException>(() => SavedFile.Write(path, overwrite: true, stream =>
+        Assert.Throws<SmcException>(() => WholeFile.Write(path, overwrite: true, stream =>
         {
             stream.WriteByte(1);
             throw new IOException("The disk is full.");

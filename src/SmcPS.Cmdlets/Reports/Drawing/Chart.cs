@@ -17,7 +17,13 @@ internal sealed class Chart(string title, Ruler x, Ruler? y = null)
     private const double ShortestSegment = 0.5;
     private const int MostBandStretches = 400;
 
-    private readonly PlotModel model = new() { Padding = new(0), TitlePadding = 0, PlotAreaBorderThickness = new(0), TextColor = Palette.Muted };
+    private readonly PlotModel model = new()
+    {
+        Padding = new(0),
+        TitlePadding = 0,
+        PlotAreaBorderThickness = new(0),
+        TextColor = Palette.Muted,
+    };
 
     public string Title => title;
 
@@ -87,7 +93,8 @@ internal sealed class Chart(string title, Ruler x, Ruler? y = null)
     public void Uprights(IEnumerable<(double X, double Low, double High)> strokes, OxyColor colour, double thickness, string? label = null)
     {
         var line = new LineSeries { Color = colour, StrokeThickness = thickness, MinimumSegmentLength = 0, EdgeRenderingMode = Smooth };
-        foreach ((double at, double low, double high) in strokes) line.Points.AddRange([Point(at, low), Point(at, high), DataPoint.Undefined]);
+        foreach ((double at, double low, double high) in strokes)
+            line.Points.AddRange([Point(at, low), Point(at, high), DataPoint.Undefined]);
         Add(line, line.Points.Count > 0 ? label : null, Swatch.Tick, colour);
     }
 
@@ -108,7 +115,9 @@ internal sealed class Chart(string title, Ruler x, Ruler? y = null)
         Layer = AnnotationLayer.BelowAxes,
     });
 
-    /// <summary>Draws the chart, once, with its data in <paramref name="area"/> and its ticks in the rest of <paramref name="cell"/>.</summary>
+    /// <summary>
+    /// Draws the chart, once, with its data in <paramref name="area"/> and its ticks in the rest of <paramref name="cell"/>.
+    /// </summary>
     public void Render(IRenderContext canvas, OxyRect cell, OxyRect area)
     {
         (double Value, string Label)[] across = X.Ticks(Math.Max(5, area.Width / 90));
@@ -161,7 +170,8 @@ internal sealed class Chart(string title, Ruler x, Ruler? y = null)
             (Minimum, Maximum) = ruler.Range;
             MajorStep = MinorStep = Maximum - Minimum;
             LabelFormatter = value => labelled[Array.IndexOf(ticks, value)].Label;
-            (AxislineColor, TicklineColor, MajorGridlineColor, AxisTickToLabelDistance) = (Palette.Muted, Palette.Muted, Palette.Gridline, 5);
+            (AxislineColor, TicklineColor, MajorGridlineColor, AxisTickToLabelDistance) =
+                (Palette.Muted, Palette.Muted, Palette.Gridline, 5);
         }
 
         public override void GetTickValues(

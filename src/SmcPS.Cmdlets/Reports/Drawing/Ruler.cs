@@ -22,7 +22,11 @@ internal sealed class Ruler(RulerUnit unit = RulerUnit.Number, double margin = 0
     private const double DaysInAMonth = 365.25 / 12;
 
     private static readonly double[] ClockSteps =
-        [.. new double[] { 1, 5, 15, 30, 60, 300, 900, 1800, 3600, 10_800, 21_600, 43_200 }.Select(seconds => seconds / 86_400), 1, 2, 7, 14];
+    [
+        .. new double[] { 1, 5, 15, 30, 60, 300, 900, 1800, 3600, 10_800, 21_600, 43_200 }.Select(seconds => seconds / 86_400),
+        1, 2, 7, 14,
+    ];
+
     private static readonly int[] MonthSteps = [1, 2, 3, 6];
 
     private double least = double.PositiveInfinity;
@@ -104,12 +108,14 @@ internal sealed class Ruler(RulerUnit unit = RulerUnit.Number, double margin = 0
                 return Tick(date, step >= 1 ? "yyyy-MM-dd" : index == 0 || date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd " + clock : clock);
             });
         }
-        int months = MonthSteps.FirstOrDefault(candidate => candidate * DaysInAMonth >= gap, 12 * (int)Math.Max(1, RoundStep(gap / 365.25)));
+        int months = MonthSteps.FirstOrDefault(
+            candidate => candidate * DaysInAMonth >= gap, 12 * (int)Math.Max(1, RoundStep(gap / 365.25)));
         return Multiples(MonthOf(low), MonthOf(high), months)
             .Select(month => Tick(new DateTime((int)month / 12, (int)month % 12 + 1, 1), months < 12 ? "MMM yyyy" : "yyyy"));
 
         static int MonthOf(double days) => 12 * DateText.ToDate(days).Year + DateText.ToDate(days).Month - 1;
 
-        static (double, string) Tick(DateTime date, string format) => (DateText.ToDays(date), date.ToString(format, CultureInfo.InvariantCulture));
+        static (double, string) Tick(DateTime date, string format) =>
+            (DateText.ToDays(date), date.ToString(format, CultureInfo.InvariantCulture));
     }
 }

@@ -33,7 +33,8 @@ internal sealed class SvgCanvas : SvgRenderContext
         string.IsNullOrEmpty(text) ? OxySize.Empty : new(WidthOf(text, fontSize), fontSize);
 
     public override void DrawLine(
-        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray, LineJoin lineJoin) =>
+        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray,
+        LineJoin lineJoin) =>
         base.DrawLine(Rounded(points), stroke, thickness, edgeRenderingMode, dashArray, lineJoin);
 
     public override void DrawPolygon(
@@ -42,15 +43,19 @@ internal sealed class SvgCanvas : SvgRenderContext
         base.DrawPolygon(Rounded(points), fill, stroke, thickness, edgeRenderingMode, dashArray, lineJoin);
 
     public override void DrawEllipse(OxyRect rect, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode) =>
-        base.DrawEllipse(new(Math.Round(rect.Left, 1), Math.Round(rect.Top, 1), rect.Width, rect.Height), fill, stroke, thickness, edgeRenderingMode);
+        base.DrawEllipse(
+            new(Math.Round(rect.Left, 1), Math.Round(rect.Top, 1), rect.Width, rect.Height), fill, stroke, thickness, edgeRenderingMode);
 
     /// <summary>Writes any text as it stands, cut to fit <paramref name="room"/>.</summary>
-    public void Write(string text, double x, double y, double room, OxyColor colour, double size = FontSize, bool bold = false, bool centred = false)
+    public void Write(
+        string text, double x, double y, double room, OxyColor colour, double size = FontSize, bool bold = false, bool centred = false)
     {
         int letters = (int)room;
         while (letters > 1 && WidthOf(ReportText.OneLine(text, letters), bold ? 1.12 * size : size) > room) letters--;
         HorizontalAlignment alignment = centred ? HorizontalAlignment.Center : HorizontalAlignment.Left;
-        DrawText(new(x, y), ReportText.OneLine(text, letters), colour, Font, size, bold ? 600 : 400, 0, alignment, VerticalAlignment.Middle, null);
+        DrawText(
+            new(x, y), ReportText.OneLine(text, letters), colour, Font, size, bold ? 600 : 400, 0, alignment, VerticalAlignment.Middle,
+            null);
     }
 
     /// <summary>The picture, which scales to its container, with <paramref name="prefix"/> before each of its ids.</summary>

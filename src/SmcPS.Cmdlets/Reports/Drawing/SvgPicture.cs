@@ -24,7 +24,8 @@ internal static class SvgPicture
         Drawing drawing = figure.Draw();
         (string, OxyColor)[] footnotes =
         [
-            .. report.Warnings.Take(MostWarnings).SelectMany(warning => Wrap("Warning: " + warning)).Select(line => (line, Palette.Vermilion)),
+            .. report.Warnings.Take(MostWarnings).SelectMany(warning => Wrap("Warning: " + warning))
+                .Select(line => (line, Palette.Vermilion)),
             .. Wrap(string.Join(' ', drawing.Remarks)).Select(line => (line, Palette.Muted)),
         ];
         return Compose(figure, drawing, $"{ReportText.OneLine(report.Title, 40)}: {figure.Title}", footnotes, inset: 16);
@@ -33,12 +34,14 @@ internal static class SvgPicture
     private static string Compose(Figure figure, Drawing drawing, string? heading, (string Text, OxyColor Colour)[] footnotes, double inset)
     {
         var legend = Flow(drawing.Charts.SelectMany(chart => chart?.Legend ?? []).DistinctBy(entry => entry.Label));
-        double legendTop = inset + (heading is null ? 0 : 28), gridTop = legendTop + (legend.Count == 0 ? 0 : LineHeight * (legend[^1].Line + 1) + 4);
+        double legendTop = inset + (heading is null ? 0 : 28);
+        double gridTop = legendTop + (legend.Count == 0 ? 0 : LineHeight * (legend[^1].Line + 1) + 4);
         int rows = (drawing.Charts.Count + drawing.Columns - 1) / drawing.Columns;
         double gridBottom = gridTop + drawing.RowHeight * rows + (drawing.IsStack ? LineHeight : 0);
         using var canvas = new SvgCanvas(Width + 2 * inset, gridBottom + LineHeight * footnotes.Length + inset);
         if (heading is not null) canvas.Write(heading, inset, inset + 9, Width, Palette.Ink, size: 16, bold: true);
-        foreach ((LegendEntry entry, double x, int line) in legend) DrawEntry(canvas, entry, inset + x, legendTop + LineHeight * (line + 0.5));
+        foreach ((LegendEntry entry, double x, int line) in legend)
+            DrawEntry(canvas, entry, inset + x, legendTop + LineHeight * (line + 0.5));
         DrawGrid(canvas, drawing, inset, gridTop);
         for (int line = 0; line < footnotes.Length; line++)
             canvas.Write(footnotes[line].Text, inset, gridBottom + LineHeight * (line + 0.5), Width, footnotes[line].Colour);
@@ -94,7 +97,9 @@ internal static class SvgPicture
         }
         else
         {
-            ScreenPoint[] ends = entry.Swatch == Swatch.Tick ? [new(middle, y - 6), new(middle, y + 6)] : [new(x, y), new(x + SwatchWidth, y)];
+            ScreenPoint[] ends = entry.Swatch == Swatch.Tick
+                ? [new(middle, y - 6), new(middle, y + 6)]
+                : [new(x, y), new(x + SwatchWidth, y)];
             canvas.DrawLine(ends, entry.Colour, 2, Chart.Smooth, entry.Swatch == Swatch.Dashes ? [2, 1.5] : null!, LineJoin.Miter);
         }
         canvas.Write(entry.Label, x + SwatchWidth + 6, y, WidestLabel, Palette.Muted);

@@ -8,7 +8,9 @@ internal static class ConstraintMarks
     private const int MostStretches = 220;
 
     public static string[] Remarks(Subject subject) =>
-        subject.Constraints.Count > MostMarked ? [$"{MostMarked} of the {ReportText.Count(subject.Constraints.Count)} constraints are marked."] : [];
+        subject.Constraints.Count > MostMarked
+            ? [$"{MostMarked} of the {ReportText.Count(subject.Constraints.Count)} constraints are marked."]
+            : [];
 
     /// <summary>The variables that the constraints name.</summary>
     public static int[] Variables(IEnumerable<Constraint> constraints) => Graph.Indices(Op.State, constraints.SelectMany(Terms));
@@ -23,7 +25,10 @@ internal static class ConstraintMarks
             if (constraint is Region { Condition.Op: not Op.Equal } region && Variables([region]).SequenceEqual([variable]))
                 walls.Add(region);
             else if (!TryAddPoints(chart, subject, constraint, variable))
-                Array.ForEach([constraint.First, constraint.Last], step => chart.RuleAtX(subject.Times[step], Palette.Muted, "other constraint"));
+            {
+                Array.ForEach([constraint.First, constraint.Last], step =>
+                    chart.RuleAtX(subject.Times[step], Palette.Muted, "other constraint"));
+            }
         }
         if (walls.Count == 0) return;
         foreach (Region wall in walls) ReachBorder(chart, subject, wall, variable);
@@ -71,7 +76,8 @@ internal static class ConstraintMarks
 
     private static void AddWall(Chart chart, Subject subject, Region region, int variable, double low, double high)
     {
-        var sweep = new LevelSweep(subject.Problem, Graph.Replace([region.Condition], Node.State(variable), Node.State(0))[0], low, high, Levels);
+        var sweep = new LevelSweep(
+            subject.Problem, Graph.Replace([region.Condition], Node.State(variable), Node.State(0))[0], low, high, Levels);
         double[] times = subject.Times.At(StepsOf(region));
         double thinnest = (chart.X.Range.High - chart.X.Range.Low) / 300, cell = (high - low) / Levels;
         var boxes = new List<(double Left, double Right, double Low, double High)>();

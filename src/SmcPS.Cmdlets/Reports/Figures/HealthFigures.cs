@@ -11,7 +11,8 @@ internal static class HealthFigures
     {
         StepTable steps = run.Record.Steps;
         double rug = -0.07 * run.Particles;
-        Chart chart = subject.OverTime($"ESS of {Count(run.Particles, "particle")}", new Ruler(RulerUnit.Whole) { Floor = rug }.Cover(run.Particles));
+        Chart chart = subject.OverTime(
+            $"ESS of {Count(run.Particles, "particle")}", new Ruler(RulerUnit.Whole) { Floor = rug }.Cover(run.Particles));
         chart.Line(subject.Times[..steps.Count], steps.Ess, Palette.Blue, steps.Count > 300 ? 1 : 1.5, "ESS");
         IEnumerable<int> marked = Thinning.Stretches(steps.Count, steps.Count <= Thinning.MostPoints ? steps.Count : MostMarks)
             .Select(stretch => Array.IndexOf(steps.Resampled, true, stretch.First, stretch.End - stretch.First)).Where(step => step >= 0);
@@ -63,7 +64,8 @@ internal static class HealthFigures
         chart.RuleAtY(subject.Result.LogLikelihood, Palette.Ink, "pooled");
         int dead = values.Count(double.IsNegativeInfinity);
         string[] thinned = values.Length > Thinning.MostPoints ? [Thinning.Remark] : [];
-        return new([chart], "The runs by seed and replicate. The pooled value is the log of their mean likelihood, not the mean of the logs.")
+        return new(
+            [chart], "The runs by seed and replicate. The pooled value is the log of their mean likelihood, not the mean of the logs.")
         {
             RowHeight = 230,
             Remarks = dead > 0 ? [$"Not drawn: {Count(dead, "run")} that died out.", .. thinned] : thinned,

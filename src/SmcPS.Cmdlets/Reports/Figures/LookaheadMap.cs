@@ -49,12 +49,14 @@ internal sealed class LookaheadMap
         }
         chart.Backdrop(pixels);
         chart.Legend.AddRange(Key.Select(entry => new LegendEntry(entry.Label, Swatch.Area, Colour(Math.Log(entry.Ratio)))));
-        Caption = " The shading is the lookahead: the chance of meeting all that is still to come, relative to the best place in view at that step"
+        Caption = " The shading is the lookahead: the chance of meeting all that is still to come, "
+            + "relative to the best place in view at that step"
             + (read.Length > 1 ? ", with the other variables at their means." : ".");
     }
 
     private static OxyColor Colour(double logRatio) =>
-        OxyColor.Interpolate(OxyColors.White, Palette.Amber, logRatio > -Depth ? 0.45 * Math.Pow(1 + Math.Min(logRatio, 0) / Depth, 1.5) : 0);
+        OxyColor.Interpolate(
+            OxyColors.White, Palette.Amber, logRatio > -Depth ? 0.45 * Math.Pow(1 + Math.Min(logRatio, 0) / Depth, 1.5) : 0);
 
     // Nothing is still to come at the last step, so the one before stands in for it.
     private int NearestStep(double time)

@@ -42,7 +42,10 @@ internal sealed class PathFigures(Subject subject, ParticleResult run, StateFigu
         {
             RowHeight = Subject.HeightFor(charts.Length) * (charts.Length == 1 ? 1.15 : 1),
             Remarks =
-                [.. subject.ShownRemarks, .. subject.LeadRemarks, .. lookahead.Remarks, .. ConstraintMarks.Remarks(subject), .. subject.ThinningRemarks],
+                [
+                    .. subject.ShownRemarks, .. subject.LeadRemarks, .. lookahead.Remarks, .. ConstraintMarks.Remarks(subject),
+                    .. subject.ThinningRemarks,
+                ],
         };
     }
 
@@ -53,7 +56,9 @@ internal sealed class PathFigures(Subject subject, ParticleResult run, StateFigu
         count.Line(subject.Times, Array.ConvertAll(tree, generation => Math.Log10(generation.Count)), Palette.Blue, 2);
         string caption = $"The {Count(weights.Count, "final particle")} descend from {Count(tree[0].Count)} at the first step. "
             + "Where few ancestors are left, estimates from whole paths rest on those few.";
-        Chart[] charts = HasPaths || subject.Shown.Length == 0 ? [count] : [Family(tree, Choose(weights, LineCount), subject.Shown[0]), count];
+        Chart[] charts = HasPaths || subject.Shown.Length == 0
+            ? [count]
+            : [Family(tree, Choose(weights, LineCount), subject.Shown[0]), count];
         return new(charts, caption) { RowHeight = 200, Remarks = [.. subject.LeadRemarks, .. subject.ThinningRemarks] };
     }
 

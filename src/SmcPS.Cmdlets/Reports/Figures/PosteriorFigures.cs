@@ -46,7 +46,8 @@ internal sealed class PosteriorFigures(Subject subject)
         }
 
         var chart = new Chart(subject.Names[parameter], new(isWhole ? RulerUnit.Whole : RulerUnit.Number), new() { Floor = 0 });
-        var bars = shares.Select((share, bin) => (Left: low + bin * width, Right: low + (bin + 1) * width, 0.0, share)).Where(bar => bar.share > 0)
+        var bars = shares.Select((share, bin) => (Left: low + bin * width, Right: low + (bin + 1) * width, 0.0, share))
+            .Where(bar => bar.share > 0)
             .ToLookup(bar => bar.Right > limits[1] && bar.Left <= limits[2]);
         chart.Boxes(bars[true], Palette.Blue.Faded(0.65), "central 90%");
         chart.Boxes(bars[false], Palette.Blue.Faded(0.25), "tails");
@@ -69,7 +70,9 @@ internal sealed class PosteriorFigures(Subject subject)
             chart.Dots(draws[column], draws[row], Palette.Blue.Faded(0.35), columns > 2 ? 1.5 : 2);
             return chart;
         })];
-        return new(charts, $"{Count(chosen.Length, "draw")} by weight. In a slanted cloud, the data fix a combination better than either parameter.")
+        return new(
+            charts,
+            $"{Count(chosen.Length, "draw")} by weight. In a slanted cloud, the data fix a combination better than either parameter.")
         {
             Columns = columns,
             RowHeight = columns > 2 ? 210 : 300,

@@ -19,7 +19,11 @@ internal sealed class StateFigures(Subject subject)
     public void AddData(Chart chart, int variable)
     {
         foreach ((int index, Observed column) in columns.Where(column => column.Variable == variable).Take(Palette.HueCount - 1).Index())
-            AddDots(chart, column, index == 0 ? Palette.Ink : Palette.Hue(index), subject.Shown.Length == 1 || index > 0 ? column.Header : "data");
+        {
+            AddDots(
+                chart, column, index == 0 ? Palette.Ink : Palette.Hue(index),
+                subject.Shown.Length == 1 || index > 0 ? column.Header : "data");
+        }
     }
 
     private static Observed[] ObservedColumns(Subject subject)
@@ -27,10 +31,11 @@ internal sealed class StateFigures(Subject subject)
         Problem problem = subject.Problem;
         if (problem.Data is not { } data) return [];
         if (problem.Model.Structure is { } model)
-            return [.. model.Observations.Select(seen => new Observed(model.Columns[seen.Column].Header, problem.Cells[seen.Column], seen.Law)
-            {
-                Variable = CentreOf(seen.Law, problem),
-            })];
+            return [.. model.Observations.Select(seen =>
+                new Observed(model.Columns[seen.Column].Header, problem.Cells[seen.Column], seen.Law)
+                {
+                    Variable = CentreOf(seen.Law, problem),
+                })];
         // Code does not say which columns it observes.
         int time = subject.Result.Options.TimeColumn is { } header ? data.Find(header) : -1;
         return [.. data.Columns.Index()
@@ -52,7 +57,8 @@ internal sealed class StateFigures(Subject subject)
     }
 
     private bool Concerns(Observed column) =>
-        subject.Request.Variables.Count == 0 || column.Law is null || Graph.Indices(Op.State, column.Law.Arguments).Intersect(subject.Shown).Any();
+        subject.Request.Variables.Count == 0 || column.Law is null
+            || Graph.Indices(Op.State, column.Law.Arguments).Intersect(subject.Shown).Any();
 
     private Drawing Estimates()
     {
@@ -97,9 +103,14 @@ internal sealed class StateFigures(Subject subject)
         string caption = expected.Length == 0
             ? "The data's columns of numbers. A class or script blocks do not show how they bear on the state."
             : $"What the model expects of each observation when the state is at its {series.Kind.ToString().ToLowerInvariant()} mean. "
-                + "The range is 1.64 standard deviations of the observation's noise either way, and leaves out the uncertainty of the state.";
+                + "The range is 1.64 standard deviations of the observation's noise either way, "
+                + "and leaves out the uncertainty of the state.";
         string[] cut = shown.Length < others.Length ? [$"This shows {shown.Length} of {ReportText.Count(others.Length, "column")}."] : [];
-        return new(charts, caption) { RowHeight = Math.Min(260, Subject.HeightFor(charts.Length)), Remarks = [.. cut, .. subject.ThinningRemarks] };
+        return new(charts, caption)
+        {
+            RowHeight = Math.Min(260, Subject.HeightFor(charts.Length)),
+            Remarks = [.. cut, .. subject.ThinningRemarks],
+        };
     }
 
     private void AddExpected(Chart chart, Node[] lowCentreHigh)

@@ -77,7 +77,8 @@ internal sealed class StateSeries(Subject subject)
 
     private ILookup<string, Estimate> Rows(int[] variables, double[] probabilities, out int steps)
     {
-        steps = Math.Min(subject.Times.Length, Math.Max(Thinning.MostPoints, MostRows / Math.Max(1, variables.Length) / subject.Runs.Count));
+        steps = Math.Min(
+            subject.Times.Length, Math.Max(Thinning.MostPoints, MostRows / Math.Max(1, variables.Length) / subject.Runs.Count));
         var query = new EstimateQuery
         {
             Kind = Kind,

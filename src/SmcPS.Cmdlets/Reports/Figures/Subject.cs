@@ -70,7 +70,8 @@ internal sealed class Subject
 
     public string[] LeadRemarks => Runs.Count == 1
         ? []
-        : [FormattableString.Invariant($"This shows replicate {Lead.Replicate} of seed {Lead.Seed}, the most likely of {Count(Runs.Count)}.")];
+        : [FormattableString.Invariant(
+            $"This shows replicate {Lead.Replicate} of seed {Lead.Seed}, the most likely of {Count(Runs.Count)}.")];
 
     public string[] ThinningRemarks => Problem.Timeline.Count > Thinning.MostPoints ? [Thinning.Remark] : [];
 
@@ -80,7 +81,7 @@ internal sealed class Subject
     /// <summary>Whether <paramref name="runs"/> may be repeated, with the work of <paramref name="extra"/> more variables.</summary>
     public bool CanRepeat(int runs, double extra)
     {
-        double work = (double)runs * (Lead is ParticleResult particles ? particles.Particles : 1) * Problem.Timeline.Count * (Names.Count + extra);
+        double work = (double)runs * ((Lead as ParticleResult)?.Particles ?? 1) * Problem.Timeline.Count * (Names.Count + extra);
         return Request.Rerun || (work <= MostWork && CanSpend(runs * Lead.Elapsed));
     }
 
@@ -93,7 +94,8 @@ internal sealed class Subject
         RulerUnit unit = Problem.HasDates ? RulerUnit.Date : isSteps ? RulerUnit.Whole : RulerUnit.Number;
         var x = new Ruler(unit, margin: 0.012) { Title = Result.Options.TimeColumn ?? (isSteps ? "step" : "time") };
         var chart = new Chart(title, x.Cover(Times[0], Times[^1]), y);
-        if (HasDiedOut && Lead is ParticleResult run) chart.RuleAtX(Times[run.Record.Final.Step], Palette.Vermilion, "every weight became 0");
+        if (HasDiedOut && Lead is ParticleResult run)
+            chart.RuleAtX(Times[run.Record.Final.Step], Palette.Vermilion, "every weight became 0");
         return chart;
     }
 }

@@ -10,7 +10,8 @@ internal static class TraceFigures
     public static Figure Chains(Subject subject, McmcResult fit) => new(ReportPlot.Trace, "Traces", () =>
     {
         (double[][], double[])[] chains = [.. fit.Record.Chains.Select(chain => (chain.Draws, chain.LogLikelihoods))];
-        const string Caption = "Each chain after its warm-up. Chains that mix overlap in one even band; a flat stretch is a chain that stuck.";
+        const string Caption = "Each chain after its warm-up. "
+            + "Chains that mix overlap in one even band; a flat stretch is a chain that stuck.";
         return Traces(subject, chains, "chain", 0.8, Caption);
     });
 
@@ -19,15 +20,18 @@ internal static class TraceFigures
         SearchTrace[] searches = [.. subject.Runs.SelectMany(run => ((OptimizeResult)run).Record.Searches)];
         // The first few iterations can be so poor that they would flatten all the rest.
         double best = searches.SelectMany(search => search.PathLogLikelihoods).Where(double.IsFinite).DefaultIfEmpty().Max();
-        double worstEnd = searches.Select(search => search.PathLogLikelihoods.LastOrDefault(best)).Where(double.IsFinite).DefaultIfEmpty(best).Min();
+        double worstEnd = searches.Select(search => search.PathLogLikelihoods.LastOrDefault(best)).Where(double.IsFinite)
+            .DefaultIfEmpty(best).Min();
         double floor = best - Math.Max(30, 1.2 * (best - worstEnd));
         (double[][], double[])[] paths =
-            [.. searches.Select(search => (search.Path, Array.ConvertAll(search.PathLogLikelihoods, value => value < floor ? double.NaN : value)))];
+            [.. searches.Select(search =>
+                (search.Path, Array.ConvertAll(search.PathLogLikelihoods, value => value < floor ? double.NaN : value)))];
         string caption = "Searches that end together suggest one maximum. Log-likelihoods far below the ends are not drawn"
             + (fit.Method == "IF2" ? ", and those drawn are of the model with its parameters perturbed." : ".");
         Drawing drawing = Traces(subject, paths, "start", 1.5, caption);
         double[] point = fit.Fit.Point.At(fit.Fit.Free);
-        foreach ((Chart? chart, int parameter) in drawing.Charts.Zip(subject.Shown)) chart!.RuleAtY(point[parameter], Palette.Ink, "best found");
+        foreach ((Chart? chart, int parameter) in drawing.Charts.Zip(subject.Shown))
+            chart!.RuleAtY(point[parameter], Palette.Ink, "best found");
         return drawing;
     });
 

@@ -22,6 +22,9 @@ public sealed class MergedResult : SmcResult
     /// <summary>The number of runs.</summary>
     public int Replicates => Results.Count;
 
+    /// <summary>For filters, smoothers and constrained runs, the number of particles in each run; otherwise null.</summary>
+    public int? Particles => (Results[0] as ParticleResult)?.Particles;
+
     /// <summary>The standard deviation of the runs' log-likelihoods; null for one run, or when one is not finite.</summary>
     public double? LogLikelihoodStdDev => Pooling.StdDev([.. Results.Select(result => result.LogLikelihood)]);
 
@@ -43,6 +46,8 @@ public sealed class MergedResult : SmcResult
     /// <summary>The runs as one fit, to read and not to save or rerun; null when they are not fits.</summary>
     internal FitResult? Fit => field ??= (FitResult?)PooledFit.Of(Results)?.ToResult(Run);
 
+    internal override string Description => Fit?.Description ?? base.Description;
+
     /// <summary>Pools results, which may themselves be merged. Their order makes no difference.</summary>
     /// <exception cref="SmcException">A run is there twice, or the models, data or settings differ.</exception>
     public static MergedResult Of(params IEnumerable<SmcResult> results)
@@ -58,9 +63,15 @@ public sealed class MergedResult : SmcResult
     public SmcData GetDraws(int? count = null, PathSampling sampling = PathSampling.Resampled) =>
         (Fit as PosteriorResult)?.GetDraws(count, sampling)
         ?? throw SmcException.Unsupported(
-            $"Only samplers and Markov chains have draws of the parameters, and these runs are of {Results[0].Method}.");
+            $"Only samplers and Markov chains have draws of the parameters, and each of these runs is {Results[0].Description}.");
 
-    internal override IReadOnlyList<Estimate> Estimates(EstimateQuery query, RunControl control) =>
-        (Results is [{ } only] ? only : Fit)?.Estimates(query, control)
-        ?? PooledEstimates.Of([.. Results.Cast<ParticleResult>()], query, control);
+    internal override double[][]? DrawParameters(int count, ulong key) => Fit?.DrawParameters(count, key);
+
+    internal override IReadOnlyList<Estimate> Estimates(EstimateQuery query, RunControl control) => (Results, Fit) switch
+    {
+        ([{ } only], _) => only.Estimates(query, control),
+        (_, SamplerResult pooled) => PooledEstimates.OfSamplers(pooled, Results, query, control),
+        (_, { } pooled) => pooled.Estimates(query, control),
+        _ => PooledEstimates.Of([.. Results.Cast<ParticleResult>()], query, control),
+    };
 }

@@ -32,6 +32,25 @@ internal static class PooledEstimates
         return [.. cells.OrderBy(cell => cell.Key).Select(cell => Mix(cell.Value, query.Quantiles))];
     }
 
+    /// <summary>The estimates of the pooled draws, with errors that take in the runs' own.</summary>
+    public static IReadOnlyList<Estimate> OfSamplers(
+        SamplerResult pooled, IReadOnlyList<SmcResult> runs, EstimateQuery query, RunControl control)
+    {
+        IReadOnlyList<Estimate> rows = pooled.Estimates(query, control);
+        SmcResult[] live = [.. runs.Where(run => !HasDiedOut(run))];
+        IReadOnlyList<Estimate>[] own = [.. live.Select(run => run.Estimates(query with { Quantiles = [] }, control))];
+        double[] weights = Pooling.WeightsOf(live.Select(run => run.LogLikelihood)).Normalised();
+        return rows.Select((row, i) =>
+        {
+            double? error = Mixture.Of([.. own.Select(run => run[i])], weights, []).StandardError;
+            return new Estimate(row.Step, row.Time, row.Variable, row.Mean, row.StdDev, error)
+            {
+                Probabilities = row.Probabilities,
+                Quantiles = row.Quantiles,
+            };
+        }).ToPublicList();
+    }
+
     private static bool HasDiedOut(SmcResult run) => double.IsNegativeInfinity(run.LogLikelihood);
 
     // A run that died out still counts at the steps before it did.
@@ -54,26 +73,6 @@ internal static class PooledEstimates
         return lastGiven < 0 ? 0 : soFar[Math.Min(lastGiven, soFar.Length - 1)];
     }
 
-    private static Estimate Mix(List<(Estimate Row, double LogWeight)> cell, IReadOnlyList<double> probabilities)
-    {
-        Estimate[] rows = [.. cell.Select(entry => entry.Row)];
-        double[] weights = Pooling.WeightsOf(cell.Select(entry => entry.LogWeight)).Normalised(), means = [.. rows.Select(row => row.Mean)];
-        (double mean, double between) = WeightedSample.Moments(means, weights);
-        double within = 0, scatter = 0, concentration = 0;
-        for (int run = 0; run < rows.Length; run++)
-        {
-            if (weights[run] == 0) continue;
-            double deviation = weights[run] * (means[run] - mean);
-            within += weights[run] * rows[run].StdDev * rows[run].StdDev;
-            (scatter, concentration) = (scatter + deviation * deviation, concentration + weights[run] * weights[run]);
-        }
-        // One run that holds nearly all the weight leaves no scatter to judge by.
-        const double Dominant = 0.9;
-        double? error = concentration < Dominant ? Math.Sqrt(scatter / (1 - concentration)) : null;
-        return new(rows[0].Step, rows[0].Time, rows[0].Variable, mean, Math.Sqrt(within + between * between), error)
-        {
-            Probabilities = probabilities,
-            Quantiles = [.. probabilities.Select(probability => MixtureQuantiles.Find(rows, weights, probability))],
-        };
-    }
+    private static Estimate Mix(List<(Estimate Row, double LogWeight)> cell, IReadOnlyList<double> probabilities) => Mixture.Of(
+        [.. cell.Select(entry => entry.Row)], Pooling.WeightsOf(cell.Select(entry => entry.LogWeight)).Normalised(), probabilities);
 }

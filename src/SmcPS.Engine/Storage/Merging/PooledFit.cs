@@ -9,12 +9,12 @@ internal static class PooledFit
         FitResult only when runs.Count == 1 => only.Fit,
         McmcResult first => McmcOutcome.Pool(first.Problem, [.. runs.Select(run => (McmcOutcome)run.Outcome)]),
         OptimizeResult => (FitOutcome)runs.MaxBy(run => run.LogLikelihood)!.Outcome,
-        SamplerResult first => Mixture(first.Problem, [.. runs.Select(run => (SamplerOutcome)run.Outcome)]),
+        SamplerResult first => Together(first.Problem, [.. runs.Select(run => (SamplerOutcome)run.Outcome)]),
         _ => null,
     };
 
-    // Each run's draws count in proportion to its evidence. As one family each, runs give errors from the scatter between them.
-    private static SamplerOutcome Mixture(Problem problem, SamplerOutcome[] runs)
+    // Each run's draws count in proportion to its evidence.
+    private static SamplerOutcome Together(Problem problem, SamplerOutcome[] runs)
     {
         Weights evidence = Pooling.WeightsOf(runs.Select(run => run.LogLikelihood));
         if (evidence.AreAllZero) return runs[0];

@@ -34,7 +34,7 @@ internal static class Pooling
         {
             Parts = parts,
             LogLikelihood = weights.LogTotal - ScalarMath.Log(runs.Length),
-            StandardError = runs.Length == 1 ? runs[0].StandardError : StandardError(weights),
+            StandardError = runs.Length == 1 ? runs[0].StandardError : StandardError(runs, weights),
             Verdict = Judge(runs, weights.Ess, StdDev(logLikelihoods)),
             Notes = [.. runs.Skip(1).Aggregate(runs[0].Notes.AsEnumerable(), (shared, run) => [.. shared.Intersect(run.Notes)])],
         };
@@ -47,11 +47,13 @@ internal static class Pooling
         values.Length > 1 && Array.TrueForAll(values, double.IsFinite) ? Reductions.StdDev(values) : null;
 
     // The delta method: the relative error of the mean likelihood.
-    private static double? StandardError(Weights weights)
+    private static double? StandardError(SmcResult[] runs, Weights weights)
     {
         if (weights.AreAllZero) return null;
         double even = 1.0 / weights.Count;
-        return Math.Sqrt(weights.Normalised().Sum(share => (share - even) * (share - even)) / (1 - even));
+        double[] shares = weights.Normalised();
+        double scatter = shares.Sum(share => (share - even) * (share - even)) / (1 - even);
+        return Mixture.StandardError(scatter, [.. runs.Select(run => run.StandardError)], shares);
     }
 
     // It advises more particles although no step collapsed, and the scatter of the runs judges that better.

@@ -38,6 +38,9 @@ internal static class MixtureQuantiles
         int above = 0;
         while (above < values.Length && values[above] <= value) above++;
         if (above == 0 || above == values.Length) return above == 0 ? 0 : 1;
+        // The outermost quantile of a normal part is infinite, and its thin tail is put at the next one.
+        if (double.IsInfinity(values[above - 1])) return shares[above - 1];
+        if (double.IsInfinity(values[above])) return shares[above];
         return shares[above - 1] + (shares[above] - shares[above - 1]) * (value - values[above - 1]) / (values[above] - values[above - 1]);
     }
 }
