@@ -31,7 +31,7 @@ public sealed record SmootherOptions : ParticleOptions
         FilterOptions filter => new SmootherOptions { FilterMethod = filter.Method }.WithParticlesOf(filter),
         SmootherOptions smoother => new SmootherOptions { FilterMethod = smoother.FilterMethod }.WithParticlesOf(smoother),
         ParticleOptions when result is ParticleResult => throw SmcException.Unsupported(
-            $"Only a filter's run can be smoothed, and this result is of {result.Method}. Get-SmcEstimate gives its whole-path estimates."),
+            $"Only a filter's run can be smoothed, and this result is {result.Description}. Get-SmcEstimate gives its whole-path estimates."),
         _ => new(),
     }).Continuing(result);
 
