@@ -1,6 +1,6 @@
 # Times the filter through the cmdlet, with its default outputs, beside plain C++ and any installed peers.
 # Contenders take turns in alternating order, and each figure is a median. Run it on an idle machine.
-param([int] $Rounds = 7, [string] $Only = '*')
+param([int] $Rounds = 9, [string] $Only = '*')
 
 $root = Split-Path $PSScriptRoot
 Import-Module "$root/SmcPS.psd1"
@@ -52,7 +52,8 @@ $outbreak = foreach ($seed in 1..100) {
 }
 $outbreak | Select-Object @{ Name = 'day'; Expression = 'Time' }, B | Export-Csv $flu -UseQuotes Never
 
-$volatility = @{ Model = New-SmcModel -Name volatility; Data = $gdp }
+# The other programs start their clocks after reading the file, too.
+$volatility = @{ Model = New-SmcModel -Name volatility; Data = [SmcPS.SmcData]::Load($gdp) }
 # A new shell spends its first seconds recompiling itself on another core.
 foreach ($pause in 1..3) {
     $null = (1..60).ForEach{ Measure-Filter $volatility }

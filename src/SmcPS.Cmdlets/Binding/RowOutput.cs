@@ -14,6 +14,9 @@ internal static class RowOutput
     // PowerShell prints an object with more properties as a list, unless it has a view.
     private const int WidestPlainTable = 4;
 
+    // Naming a row's type takes longer than making the row, and nobody reads this many on a screen.
+    private const int LongestTableToRead = 200_000;
+
     /// <summary>Writes typed rows, each with any <paramref name="extra"/> columns as further properties.</summary>
     public static void WriteRows<TRow>(
         this Cmdlet cmdlet, IEnumerable<TRow> rows, bool asDataFrame, params IReadOnlyList<OutputColumn<TRow>> extra)
@@ -71,7 +74,7 @@ internal static class RowOutput
             cmdlet.WriteObject(ToFrame([.. Enumerable.Range(0, table.RowCount)], columns));
             return;
         }
-        string? typeName = columns.Count > WidestPlainTable ? TypeName(view) : null;
+        string? typeName = columns.Count > WidestPlainTable && table.RowCount <= LongestTableToRead ? TypeName(view) : null;
         for (int row = 0; row < table.RowCount; row++) cmdlet.WriteObject(Named(WithCells(new(), row, columns), typeName));
     }
 
