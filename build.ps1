@@ -12,6 +12,7 @@ TestCluster  Runs the tests that need Slurm.
 Bench        Measures speed and start-up time, or whatever -Name picks from bench/.
 Pack         Writes the packages of the module and the engine to artifacts/packages.
 Install      Installs the module for the current user.
+Contract     Records the engine's public API and the cmdlets' parameters, after a change that is meant.
 .EXAMPLE
 ./build.ps1 Test
 .EXAMPLE
@@ -19,7 +20,7 @@ Install      Installs the module for the current user.
 #>
 [CmdletBinding()]
 param(
-    [ValidateSet('Build', 'Demo', 'Lint', 'Test', 'Pester', 'TestCluster', 'Bench', 'Pack', 'Install')]
+    [ValidateSet('Build', 'Demo', 'Lint', 'Test', 'Pester', 'TestCluster', 'Bench', 'Pack', 'Install', 'Contract')]
     [string] $Task = 'Build',
 
     # For Pester and Bench: run only the files whose names match these wildcards.
@@ -30,7 +31,7 @@ param(
 )
 
 $ErrorActionPreference = 'Stop'
-foreach ($part in 'Tools', 'Module', 'Packages', 'Tests') { . "$PSScriptRoot/build/$part.ps1" }
+foreach ($part in 'Tools', 'Module', 'Packages', 'Tests', 'Contract') { . "$PSScriptRoot/build/$part.ps1" }
 
 # From another shell, a list arrives as one string.
 $Name = $Name -split ',' -ne ''
@@ -45,4 +46,5 @@ switch ($Task) {
     'Bench' { Build-Module; Invoke-Bench ($Name ? $Name : ('Speed', 'Startup')) }
     'Pack' { Build-Module; New-Package }
     'Install' { Build-Module; Install-Build $Destination }
+    'Contract' { Update-Contract }
 }
