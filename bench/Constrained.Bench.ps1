@@ -71,7 +71,7 @@ $helped = (New-SmcModel -Name crash).Source + '
 Measure-Case 'crash' 'Auto' ($crash + @{ Model = 'crash'; Particles = 10000 }) $scores
 Measure-Case 'crash' 'ForwardPilot' ($crash + @{ Model = 'crash'; Lookahead = 'ForwardPilot'; Particles = 10000 }) $scores
 # These two have no set-up, so they get more particles to fill at least the same time.
-Measure-Case 'crash' 'Added drift' ($crash + @{ Model = $helped; Lookahead = 'None'; EssThreshold = 0; Particles = 30000 }) $scores
+Measure-Case 'crash' 'Added drift' ($crash + @{ Model = $helped; Lookahead = 'None'; EssThreshold = 0; Particles = 50000 }) $scores
 Measure-Case 'crash' 'Parametric' ($crash + @{ Model = $helped; Lookahead = 'Parametric'; Proposal = 'Model'; ResampleEvery = 5; Particles = 30000 }) $scores
 
 foreach ($case in $answers.walk) {

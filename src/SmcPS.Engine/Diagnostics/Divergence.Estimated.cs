@@ -19,6 +19,7 @@ public sealed partial record Divergence
         SmcResult result, IProgress<SmcProgress>? progress = null, CancellationToken cancellation = default)
     {
         if (result is SamplerResult sampler) return [Estimate(sampler.LastWeights(), null) with { Step = sampler.Stages.Count - 1 }];
+        WeightSummary.RequireWholeWeights(result);
         double[]? carried = null;
         return StepRows.Of(result, new(progress, cancellation), loop =>
         {

@@ -75,7 +75,7 @@ public sealed record WeightSummary
         return StepRows.Of(result, new(progress, cancellation), loop => new WeightSummary(loop.Priorities) { Step = loop.Step });
     }
 
-    private static void RequireWholeWeights(SmcResult result)
+    internal static void RequireWholeWeights(SmcResult result)
     {
         ArgumentNullException.ThrowIfNull(result);
         if (result.Options is not FilterOptions { Method: FilterMethod.Block } || result is not ParticleResult) return;
