@@ -44,8 +44,7 @@ internal sealed unsafe class GridTable(Grid grid) : Primitive
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Apply(Operand* arguments, double* result, int count, RandomLanes* random)
     {
-        (Operand first, Operand second) = (arguments[1], arguments[2]);
         if (this[(int)arguments[0][0]] is not { } surface) new Span<double>(result, count).Clear();
-        else for (int i = 0; i < count; i++) result[i] = surface.At(first[i], second[i]);
+        else surface.Fill(arguments[1], arguments[2], result, count);
     }
 }

@@ -6,7 +6,7 @@ namespace SmcPS;
 /// One step's values on a grid, interpolated so that a quadratic, the usual shape of a log lookahead, comes out exact. A cell bends by
 /// the milder of its two ends' curvatures, so that a cliff nearby cannot make it overshoot. Values may be -Infinity.
 /// </summary>
-internal sealed class Surface
+internal sealed unsafe class Surface
 {
     // For each point: the value and the two bends of the cell that it starts. A spare row and column spare a test at the far edges.
     private const int Stride = 3;
@@ -40,18 +40,47 @@ internal sealed class Surface
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double At(double first, double second)
     {
-        int cell = x.Locate(first, out double s) * Stride;
-        if (y.Count == 1)
+        int cell = x.Locate(first, out double s) * Stride + y.Locate(second, out double t) * row;
+        fixed (double* corner = &cells[cell])
         {
-            double along = cells[cell] + s * (cells[cell + Stride] - cells[cell] - (1 - s) * cells[cell + 1]);
-            return double.IsFinite(along) ? along : AtCliff(cell, s, 0);
+            double value = y.Count == 1 ? Along(corner, s) : Across(corner, row, s, t);
+            return double.IsFinite(value) ? value : AtCliff(cell, s, t);
         }
-        cell += y.Locate(second, out double t) * row;
-        ReadOnlySpan<double> lower = cells.AsSpan(cell, 2 * Stride), upper = cells.AsSpan(cell + row, 2 * Stride);
-        double below = lower[0] + s * (lower[Stride] - lower[0] - (1 - s) * lower[1]);
-        double above = upper[0] + s * (upper[Stride] - upper[0] - (1 - s) * upper[1]);
-        double value = below + t * (above - below - (1 - t) * (lower[2] + s * (lower[Stride + 2] - lower[2])));
-        return double.IsFinite(value) ? value : AtCliff(cell, s, t);
+    }
+
+    /// <summary>As <see cref="At"/> for a block. This is most of the work of solving for a lookahead.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Fill(Operand first, Operand second, double* result, int count)
+    {
+        fixed (double* table = cells)
+        {
+            for (int i = 0; (i = FillUpToACliff(table, first, second, result, i, count)) < count; i++) result[i] = At(first[i], second[i]);
+        }
+    }
+
+    // This calls nothing, which keeps the axes in registers.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private int FillUpToACliff(double* table, Operand first, Operand second, double* result, int i, int count)
+    {
+        (Axis across, Axis up, int width) = (x, y, row);
+        for (; i < count; i++)
+        {
+            double* corner = table + across.Locate(first[i], out double s) * Stride;
+            double value = up.Count == 1 ? Along(corner, s) : Across(corner + up.Locate(second[i], out double t) * width, width, s, t);
+            if (!double.IsFinite(value)) break;
+            result[i] = value;
+        }
+        return i;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Along(double* cell, double s) => cell[0] + s * (cell[Stride] - cell[0] - (1 - s) * cell[1]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Across(double* cell, int row, double s, double t)
+    {
+        double below = Along(cell, s), above = Along(cell + row, s);
+        return below + t * (above - below - (1 - t) * (cell[2] + s * (cell[Stride + 2] - cell[2])));
     }
 
     // Half the second difference.
