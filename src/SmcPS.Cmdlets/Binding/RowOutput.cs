@@ -80,7 +80,7 @@ internal static class RowOutput
 
     private static string TypeName(RowView view) => $"SmcPS.Row#{view}";
 
-    private static PSObject Named(PSObject row, string? typeName)
+    public static PSObject Named(PSObject row, string? typeName)
     {
         if (typeName is not null) row.TypeNames.Insert(0, typeName);
         return row;

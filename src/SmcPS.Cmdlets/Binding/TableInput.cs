@@ -27,5 +27,5 @@ internal static class TableInput
         _ => ScalarInput.ToNumber(value, what),
     };
 
-    private static string Text(object? value) => Convert.ToString(DataInput.Unwrap(value), CultureInfo.InvariantCulture) ?? "";
+    public static string Text(object? value) => Convert.ToString(DataInput.Unwrap(value), CultureInfo.InvariantCulture) ?? "";
 }

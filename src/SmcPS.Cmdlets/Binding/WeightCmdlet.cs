@@ -61,14 +61,9 @@ public abstract class WeightCmdlet : SmcCmdlet
     private protected void WriteSteps<TRow>(IReadOnlyList<TRow> rows)
         where TRow : notnull
     {
+        string typeName = $"{typeof(TRow).FullName}#Step";
         if (AsDataFrame) this.WriteRows(rows, asDataFrame: true);
-        else foreach (TRow row in rows) WriteObject(AsStep(new(row)));
-
-        static PSObject AsStep(PSObject row)
-        {
-            row.TypeNames.Insert(0, $"{typeof(TRow).FullName}#Step");
-            return row;
-        }
+        else foreach (TRow row in rows) WriteObject(RowOutput.Named(new(row), typeName));
     }
 
     private void Read(SmcResult result)

@@ -87,10 +87,6 @@ internal sealed class JobPlanner(string commandName, SmcModel model, SmcData? da
                     $"{command.Name} has no parameter '{name}'.{Suggestion.For(name, known.Concat(model.Parameters.Keys))}");
             }
         }
-        // Left to PowerShell, this would be asked for again at every point.
-        if (command.ParameterSets is [{ } set]
-            && set.Parameters.FirstOrDefault(wanted => wanted.IsMandatory && !call.ContainsKey(wanted.Name)) is { } missing)
-            throw SmcException.Argument($"{command.Name} needs -{missing.Name}. Give it as -Argument @{{ {missing.Name} = ... }}.");
     }
 
     // A method refuses a model that it cannot use before it reports any progress, so each point is run that far.

@@ -1,5 +1,5 @@
 using System.Collections;
-using System.Globalization;
+using static SmcPS.Cmdlets.TableInput;
 
 namespace SmcPS.Cmdlets;
 
@@ -28,8 +28,6 @@ internal static class Sweep
 
     public static string Label((string Name, object? Value)[] point) =>
         string.Join(", ", point.Select(entry => $"{entry.Name} = {string.Join(' ', Values(entry.Value).Select(Text))}"));
-
-    private static string Text(object? value) => Convert.ToString(DataInput.Unwrap(value), CultureInfo.InvariantCulture) ?? "";
 
     private static object?[] Values(object? value) => DataInput.Unwrap(value) is IList list ? [.. list.Cast<object?>()] : [value];
 

@@ -52,7 +52,7 @@ internal sealed class BackwardPilots : LoopObserver
         var loop = new ParticleLoop(course.Problem, new(mutation), pilots, new(ResamplingScheme.Systematic, 1), WorkerTeam.Serial);
         loop.Start(course.Problem, RandomLanes.Key(key, 1), learner);
         loop.Finish(control, "Sending pilots backward");
-        string names = learner.grid.Describe(course.Relevant.Select(variable => course.Model.States[variable]));
+        string names = learner.grid.Describe(course.RelevantStates);
         return new($"a lookahead from {pilots} backward pilots, smoothed on {names}", learner.table.AsLookahead());
     }
 
@@ -143,8 +143,7 @@ internal sealed class BackwardPilots : LoopObserver
                 + $"Give PilotProposal, or use the lookahead Auto.");
         }
         Node variance = Sum(draws.Select(draw => Square(Derivative.Of(next, draw) * draw.Distribution.Bulk(draw.Arguments).Spread)));
-        Node[] moments = Graph.Rewrite([next, Sqrt(variance)], (node, rebuilt) =>
-            node.Op == Op.Draw ? rebuilt.Distribution.Bulk(rebuilt.Arguments).Centre : rebuilt);
+        Node[] moments = [NormalNoise.Centre(next), NormalNoise.Centre(Sqrt(variance))];
         // A drift of more than a spread a step must be undone, or no pilot would lead to where it came from.
         Node drift = moments[0] - State(variable), excess = drift - Formulas.Clamp(drift, -0.5 * moments[1], 0.5 * moments[1]);
         return new(Distributions.Normal, StepInputs.At(course.Problem, [State(variable) - excess, moments[1]], Step + 1), default);

@@ -40,7 +40,7 @@ internal sealed class ForwardPilots : LoopObserver
 
     public static Guide Learn(Course course, IReadOnlyList<string> statistic, int pilots, ulong key, RunControl control)
     {
-        string[] names = [.. statistic.Count > 0 ? statistic : course.Relevant.Select(variable => course.Model.States[variable])];
+        string[] names = [.. statistic.Count > 0 ? statistic : course.RelevantStates];
         if (names.Length == 0) return Guide.None;
         if (names.Length > Grid.MostAxes)
         {

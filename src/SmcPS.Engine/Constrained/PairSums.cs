@@ -55,9 +55,7 @@ internal sealed unsafe class PairSums
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Score(KernelRunner runner, int step, double[][] one, int index, Columns many, ReadOnlySpan<double> added)
     {
-        var inputs = new WithState(problem, one, index);
-        for (int block = 0; block < Blocks.Count(added.Length); block++)
-            runner.RunInto(inputs, step, many, scores, new(block, added.Length));
+        runner.RunFirst(added.Length, new WithState(problem, one, index), step, many, scores);
         double* values = scores.Pointer(0);
         int whole = added.Length & -Primitive.Lanes, padded = Blocks.Pad(added.Length);
         fixed (double* extra = added) BlockMath.Add(values, extra, values, whole);

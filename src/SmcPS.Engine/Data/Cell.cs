@@ -22,6 +22,8 @@ internal readonly struct Cell
 
     public bool IsNumber => source == NumberTag;
 
+    public bool ReadsAsNumber => IsNumber || NumberText.Read(Text).IsNumber;
+
     public bool IsDate => source == DateTag;
 
     /// <summary>The number, or the date in days since 1970.</summary>

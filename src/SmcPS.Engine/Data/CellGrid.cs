@@ -39,6 +39,8 @@ internal sealed class CellGrid(Origin origin)
         return true;
     }
 
+    public static bool HasContent(ReadOnlySpan<Cell> row) => Width(row) > 0 && !IsComment(row);
+
     /// <summary>
     /// Whether a row starts with # or //, or is a Markdown fence. Excel's #N/A and #DIV/0! are cells, and so is a column called #.
     /// </summary>

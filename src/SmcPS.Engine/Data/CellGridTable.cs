@@ -62,7 +62,7 @@ internal sealed class CellGridTable
         int labelled = -1;
         for (int row = header.FirstDataRow; row < grid.RowCount; row++)
         {
-            if (CellGrid.Width(grid[row]) > 0 && !CellGrid.IsComment(grid[row])) return row;
+            if (CellGrid.HasContent(grid[row])) return row;
             if (labelled < 0 && IsHashLabelled(grid[row])) labelled = row;
         }
         return labelled >= 0
@@ -109,7 +109,7 @@ internal sealed class CellGridTable
         }
         for (int row = end; row < grid.RowCount; row++)
         {
-            if (CellGrid.Width(grid[row]) == 0 || CellGrid.IsComment(grid[row])) continue;
+            if (!CellGrid.HasContent(grid[row])) continue;
             NoteLeftOut(row, "the start of totals or notes below the data");
             break;
         }

@@ -77,7 +77,7 @@ internal sealed class ColumnReader(Origin origin, ReadJob job)
     private Column NotNumbers(string name, Cell[] cells, NumberColumn numbers)
     {
         Cell cell = cells[numbers.FirstOther];
-        bool infinite = cell.IsNumber || NumberText.Read(cell.Text).IsNumber;
+        bool infinite = cell.ReadsAsNumber;
         bool percentage = cell.Text is [.. var amount, '%'] && NumberText.Read(amount.TrimEnd()).IsNumber;
         bool faulty = infinite || percentage || numbers.NumberCount >= numbers.OtherCount;
         string reason = infinite ? "is infinite. Data must be finite: correct it, or leave it blank if it is missing"

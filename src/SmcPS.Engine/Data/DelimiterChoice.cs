@@ -43,7 +43,7 @@ internal static class DelimiterChoice
             for (int lines = 0; reader.Position < end && !IsEnough(lines, reader.Position) && reader.ReadRow();)
             {
                 ReadOnlySpan<Cell> row = grid[grid.RowCount - 1];
-                if (CellGrid.Width(row) == 0 || CellGrid.IsComment(row)) continue;
+                if (!CellGrid.HasContent(row)) continue;
                 lines++;
                 anyRowSplits |= row.Length > 1;
                 int covered = startsWithHeader && lines == 1 ? 0 : Cover(row);

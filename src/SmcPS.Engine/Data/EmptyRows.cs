@@ -23,7 +23,7 @@ internal static class EmptyRows
             if (columns.Length > 1) job.Notes.Add($"{note} If they are not steps, give -EmptyRow Skip.");
             return origin;
         }
-        for (int i = 0; i < columns.Length; i++) columns[i] = Array.ConvertAll(filled, row => columns[i][row]);
+        for (int i = 0; i < columns.Length; i++) columns[i] = columns[i].At(filled);
         return origin with { Numbers = Array.ConvertAll(filled, row => origin.Numbers?[row] ?? row + 1) };
     }
 
@@ -46,18 +46,16 @@ internal static class EmptyRows
             double[] keys = Array.ConvertAll(filled, row => Key(column[row]));
             bool counts = keys.Length > 3 && IsEven(keys, position => position);
             bool isKey = counts || TimeNames.Contains(names[i], StringComparer.OrdinalIgnoreCase)
-                || Array.TrueForAll(filled, row => !IsNumber(column[row]));
+                || Array.TrueForAll(filled, row => !column[row].ReadsAsNumber);
             if (isKey && !counts && keys.Length > 2 && IsEven(keys, position => filled[position])) return false;
             keyed |= isKey;
         }
         return keyed;
     }
 
-    private static bool IsNumber(Cell cell) => cell.IsNumber || NumberText.Read(cell.Text).IsNumber;
-
     private static double Key(Cell cell) =>
         cell.IsNumber || cell.IsDate ? cell.Value
-        : IsNumber(cell) ? NumberText.Read(cell.Text).WithPoint
+        : cell.ReadsAsNumber ? NumberText.Read(cell.Text).WithPoint
         : DateText.Read(cell.Text, DateOrder.DayMonthYear);
 
     // Whether the keys rise in a straight line against their places.

@@ -16,7 +16,7 @@ internal sealed record TableHeader(Cell[]? Names, int Row, int FirstDataRow)
         if (job.Format.HeaderRow is int number) return Given(grid, number);
         List<int> rows = [];
         for (int row = 0; row < grid.RowCount && rows.Count < RowsSearched; row++)
-            if (CellGrid.Width(grid[row]) > 0 && !CellGrid.IsComment(grid[row])) rows.Add(row);
+            if (CellGrid.HasContent(grid[row])) rows.Add(row);
         if (rows.Count == 0) throw SmcException.BadData($"{grid.Origin.Name} has no data, only empty rows and comments.");
         if (job.Format.NoHeader) return new(null, -1, rows[0]);
 

@@ -67,7 +67,7 @@ internal static class WorkbookTable
         for (int row = 0; row < grid.RowCount; row++)
         {
             foreach (Cell cell in grid[row])
-                if (cell.IsNumber || NumberText.Read(cell.Text).IsNumber) return true;
+                if (cell.ReadsAsNumber) return true;
         }
         return false;
     }

@@ -34,9 +34,6 @@ internal sealed record ParticleAdvice(double Particles, PilotBatch Pilots, strin
     // A class or a script block is not compiled to kernels.
     private const double CostOfCustomModel = 20;
 
-    /// <summary>The standard deviation to expect of <see cref="Particles"/>.</summary>
-    public double StdDev => Pilots.StdDev * Math.Sqrt(Pilots.Particles / Particles);
-
     /// <summary>
     /// Runs the pilots. The settings' own particle count is not used. All batches together take a small multiple of
     /// <paramref name="work"/>.

@@ -14,7 +14,7 @@ internal static class ChainStatistics
         int length = chains[0].Length / 2;
         if (length < ShortestHalf || chains.All(chain => !chain.AsSpan().ContainsAnyExcept(chains[0][0]))) return (double.NaN, double.NaN);
         double[][] halves = [.. chains.SelectMany(chain => new[] { chain[..length], chain[^length..] })];
-        (double within, double pooled) = Variances(halves);
+        (double within, double pooled, _) = Variances(halves);
         int batch = (length - 1) / LongestHalf + 1;
         double[][] batched =
             batch == 1 ? halves : [.. halves.Select(half => half.Chunk(batch).Take(length / batch).Select(Enumerable.Average).ToArray())];
@@ -24,19 +24,19 @@ internal static class ChainStatistics
     /// <summary>
     /// The mean variance within a chain, and the estimate of the whole variance that adds the spread of the chains' means.
     /// </summary>
-    private static (double Within, double Pooled) Variances(double[][] chains)
+    private static (double Within, double Pooled, double[] Means) Variances(double[][] chains)
     {
         int length = chains[0].Length;
-        double within = chains.Average(chain => Autocovariance(chain, chain.Average(), 0)) * length / (length - 1);
         double[] means = Array.ConvertAll(chains, Enumerable.Average);
-        return (within, within * (length - 1) / length + Autocovariance(means, means.Average(), 0) * means.Length / (means.Length - 1));
+        double within = chains.Select((chain, i) => Autocovariance(chain, means[i], 0)).Average() * length / (length - 1);
+        double between = Autocovariance(means, means.Average(), 0) * means.Length / (means.Length - 1);
+        return (within, within * (length - 1) / length + between, means);
     }
 
     // Geyer's rule: sums of neighbouring autocorrelations are added while they are positive, and are made to decrease.
     private static double VarianceOfMean(double[][] chains)
     {
-        (double within, double pooled) = Variances(chains);
-        double[] means = Array.ConvertAll(chains, Enumerable.Average);
+        (double within, double pooled, double[] means) = Variances(chains);
         double time = -1, pair = double.PositiveInfinity;
         for (int lag = 0; lag + 1 < chains[0].Length; lag += 2)
         {

@@ -36,8 +36,9 @@ internal sealed class IteratedFilter
         loop = new(space.Problem, new(Perturbed(space)), particles, new(ResamplingScheme.Systematic, 0.5), team);
         (centres, logLikelihoods) = ([start.Coordinates], [start.LogLikelihood]);
         swarm = Array.ConvertAll(start.Coordinates, value => Enumerable.Repeat(value, particles).ToArray());
-        widest = [.. space.Spreads().Select((spread, i) => space.Scales[i].IsCurved ? spread : 100 * spread)];
-        perturbation = Ellipsoid.Diagonal(start.Coordinates, space.Spreads()).Stretch(FirstSpread);
+        double[] spreads = space.Spreads();
+        widest = [.. spreads.Select((spread, i) => space.Scales[i].IsCurved ? spread : 100 * spread)];
+        perturbation = Ellipsoid.Diagonal(start.Coordinates, spreads).Stretch(FirstSpread);
     }
 
     /// <summary>The swarm's mean coordinates after each pass, the start first.</summary>

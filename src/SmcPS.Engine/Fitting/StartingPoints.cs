@@ -19,7 +19,8 @@ internal static class StartingPoints
         double[] given = space.Start(), spreads = space.Spreads();
         long evaluations = 0;
         if (space.StartsOnAnEdge) AtStart(space.Problem.Parameters);
-        double atGiven = AtStart(map.At(given).Parameters);
+        (double[] start, double priorAtStart) = map.At(given);
+        double atGiven = AtStart(start);
         var random = new RandomStream(key);
         return [(given, atGiven), .. Enumerable.Range(1, count - 1).Select(_ => Scatter())];
 
@@ -45,9 +46,9 @@ internal static class StartingPoints
             for (int attempt = 0; attempt < Attempts; reach *= ++attempt < AttemptsAtFullReach ? 1 : Shrinkage)
             {
                 double[] coordinates = [.. given.Select((value, i) => value + reach * spreads[i] * random.NextNormal())];
-                bool isAllowed = double.IsFinite(map.At(coordinates).LogPrior) || !double.IsFinite(map.At(given).LogPrior);
-                if (isAllowed && Evaluate(map.At(coordinates).Parameters) is var value
-                    && value > atGiven - Math.Max(LargestDrop, -atGiven))
+                (double[] parameters, double prior) = map.At(coordinates);
+                bool isAllowed = double.IsFinite(prior) || !double.IsFinite(priorAtStart);
+                if (isAllowed && Evaluate(parameters) is var value && value > atGiven - Math.Max(LargestDrop, -atGiven))
                     return (coordinates, value);
             }
             return (given, atGiven);

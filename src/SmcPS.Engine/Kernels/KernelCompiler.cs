@@ -20,7 +20,7 @@ internal static class KernelCompiler
             Node node = nodes[slot];
             slots[node] = slot;
             int[] arguments = new int[node.Arguments.Length];
-            changesByStep[slot] = node.Op is Op.Cell or Op.StepNumber or Op.Time or Op.Dt;
+            changesByStep[slot] = node.IsStepInput;
             for (int i = 0; i < arguments.Length; i++)
                 changesByStep[slot] |= changesByStep[arguments[i] = slots[node[i]]];
             instructions[slot] = new(PrimitiveOf(node), arguments, slot);

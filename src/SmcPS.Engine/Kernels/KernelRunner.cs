@@ -50,10 +50,14 @@ internal sealed unsafe class KernelRunner
         Execute(inputs, step, source, ancestors, block, key, null, 0);
 
     /// <summary>Runs every block of <paramref name="destination"/> on this thread, an output to a column.</summary>
-    public void RunAll(IStepInputs inputs, int step, Columns? source, Columns destination, ulong key = 0)
+    public void RunAll(IStepInputs inputs, int step, Columns? source, Columns destination, ulong key = 0) =>
+        RunFirst(destination.Count, inputs, step, source, destination, key);
+
+    /// <summary>As <see cref="RunAll"/>, for the first <paramref name="count"/> particles.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void RunFirst(int count, IStepInputs inputs, int step, Columns? source, Columns destination, ulong key = 0)
     {
-        for (int index = 0; index < Blocks.Count(destination.Count); index++)
-            RunInto(inputs, step, source, destination, new(index, destination.Count), key);
+        for (int index = 0; index < Blocks.Count(count); index++) RunInto(inputs, step, source, destination, new(index, count), key);
     }
 
     /// <summary>Runs one block into the same block of <paramref name="destination"/>.</summary>

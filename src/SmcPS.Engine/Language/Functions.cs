@@ -14,7 +14,6 @@ internal sealed record Function(int Fewest, int Most, Func<Node[], Node> Formula
 /// <summary>The functions of the language, by name.</summary>
 internal static class Functions
 {
-    private const double LogOfTwo = 0.69314718055994530942;
     private const double LogOfTen = 2.30258509299404568402;
 
     private static readonly Dictionary<string, Function> All = new()
@@ -36,7 +35,7 @@ internal static class Functions
         ["expm1"] = Of(Op.Expm1),
         ["log"] = Of(Op.Log),
         ["log1p"] = Of(Op.Log1p),
-        ["log2"] = new(1, 1, x => SnapToWhole(Log(x[0]) / LogOfTwo)),
+        ["log2"] = new(1, 1, x => SnapToWhole(Log(x[0]) / Formulas.Ln2)),
         ["log10"] = new(1, 1, x => SnapToWhole(Log(x[0]) / LogOfTen)),
         ["sin"] = Of(Op.Sin),
         ["cos"] = Of(Op.Cos),

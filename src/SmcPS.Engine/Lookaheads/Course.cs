@@ -46,7 +46,9 @@ internal sealed class Course
     /// </summary>
     public int[] Relevant => field ??= FindRelevant();
 
-    public string RelevantNames => SourceText.Clip(string.Join(", ", Relevant.Select(variable => Model.States[variable])));
+    public string RelevantNames => SourceText.Clip(string.Join(", ", RelevantStates));
+
+    public IEnumerable<string> RelevantStates => Relevant.Select(variable => Model.States[variable]);
 
     /// <summary>Equal for steps that share their formulas.</summary>
     public long KindOf(int step) => (long)activeSetOf[step] * KindsOfStep + StepFormula.KindOf(Problem, step);

@@ -31,13 +31,14 @@ internal static class Steering
     /// <summary>The parts for a course. With a <paramref name="proposal"/>, the lookahead is only a priority.</summary>
     public static LoopPlan Plan(Course course, Func<int, StepFormula>? proposal, ulong key, RunControl control, Func<Guide?>? rival = null)
     {
-        bool canFit = course.Relevant.Length <= GaussianFit.MostVariables;
-        if (canFit && GaussianFit.IsExact(course) && GaussianFit.Solve(course, control) is { } exact) return Chosen(exact, "");
+        GaussianCourse? gaussian = course.Relevant.Length <= GaussianFit.MostVariables ? new(course) : null;
+        if (gaussian is not null && GaussianFit.IsExact(gaussian) && GaussianFit.Solve(gaussian, control) is { } exact)
+            return Chosen(exact, "");
         key = RandomPurpose.Pilots.Of(key);
         double good = GoodCost + GoodCostOfAStep * course.LastStep;
         var trials = new List<Trial>();
         if (course.Relevant.Length <= Grid.MostAxes) TryGrids();
-        Guide? fitted = !IsSettled() && canFit && !HasSeveralModes() ? GaussianFit.Solve(course, control) : null;
+        Guide? fitted = !IsSettled() && gaussian is not null && !HasSeveralModes() ? GaussianFit.Solve(gaussian, control) : null;
         if (fitted is not null) Try(fitted);
         if (!IsSettled() && rival?.Invoke() is { } other) Try(other);
         // Plain draws seldom jump, so their weights can look even where they miss the main way in.
@@ -53,7 +54,7 @@ internal static class Steering
             bool fitsPoorly = best.Guide == fitted && course.Constraints.Count > 0 && best.Cost > PoorFit * good;
             return fitsPoorly ? plan with { Warnings = [OneRoute] } : plan;
         }
-        string reason = canFit
+        string reason = gaussian is not null
             ? $"no lookahead that it found in {course.RelevantNames} did better than none"
             : $"the weights depend on {course.Relevant.Length} variables, "
                 + $"and a lookahead can be fitted for at most {GaussianFit.MostVariables}";

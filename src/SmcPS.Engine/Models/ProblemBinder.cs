@@ -49,11 +49,12 @@ internal static class ProblemBinder
         List<string> names = [];
         List<double[]> values = [];
         Dictionary<string, string> formerHeaders = [];
+        bool readsOneColumn = declared.Count == 1 || (!observe && model.Inputs.Count == 1);
         foreach (ColumnDeclaration column in declared)
         {
             if (!observe && !column.IsInput) continue;
             names.Add(column.Header);
-            values.Add(data.Numbers(Locate(data, column, declared.Count == 1 || (!observe && model.Inputs.Count == 1), options.Columns)));
+            values.Add(data.Numbers(Locate(data, column, readsOneColumn, options.Columns)));
             if ((Mapped(column, options.Columns) ?? data.FormerHeaders?.GetValueOrDefault(column.Header)) is { } former)
                 formerHeaders[column.Header] = former;
         }

@@ -78,10 +78,11 @@ internal static class ConstraintMarks
     {
         var sweep = new LevelSweep(
             subject.Problem, Graph.Replace([region.Condition], Node.State(variable), Node.State(0))[0], low, high, Levels);
-        double[] times = subject.Times.At(StepsOf(region));
+        int[] steps = StepsOf(region);
+        double[] times = subject.Times.At(steps);
         double thinnest = (chart.X.Range.High - chart.X.Range.Low) / 300, cell = (high - low) / Levels;
         var boxes = new List<(double Left, double Right, double Low, double High)>();
-        foreach ((int index, int step) in StepsOf(region).Index())
+        foreach ((int index, int step) in steps.Index())
         {
             double left = index == 0 ? times[0] - thinnest : (times[index - 1] + times[index]) / 2;
             double right = index == times.Length - 1 ? times[^1] + thinnest : (times[index] + times[index + 1]) / 2;

@@ -50,7 +50,7 @@ internal sealed class StateFigures(Subject subject)
         Node centre = law.Distribution.Bulk(law.Arguments).Centre;
         if (centre.Op == Op.State) return centre.Index;
         if (Graph.Indices(Op.State, centre) is not [int variable]) return null;
-        if (Graph.Order(centre).Exists(node => node.Op is Op.Cell or Op.StepNumber or Op.Time or Op.Dt)) return null;
+        if (Graph.Order(centre).Exists(node => node.IsStepInput)) return null;
         if (Polynomial.Degrees([centre], node => node.Op == Op.State)[centre] != 1) return null;
         Node At(double value) => Graph.Replace([centre], Node.State(variable), value)[0] - value;
         return new KernelRunner(At(0), At(1)).EvaluateShared(problem, 0).All(gap => Math.Abs(gap) < Negligible) ? variable : null;

@@ -46,8 +46,7 @@ internal sealed class GaussianCourse
         (Columns inputs, Columns outputs) = buffers.Value;
         double[] source = points.AsColumnMajorArray(), results = new double[count * kind.Outputs.Length];
         for (int column = 0; column < Count; column++) source.AsSpan(column * count, count).CopyTo(inputs[column]);
-        for (int block = 0; block < Blocks.Count(count); block++)
-            kind.Runner.RunInto(Course.Problem, step, inputs, outputs, new(block, count));
+        kind.Runner.RunFirst(count, Course.Problem, step, inputs, outputs);
         for (int column = 0; column < kind.Outputs.Length; column++) outputs[column][..count].CopyTo(results.AsSpan(column * count));
         return Matrix<double>.Build.Dense(count, kind.Outputs.Length, results);
     }

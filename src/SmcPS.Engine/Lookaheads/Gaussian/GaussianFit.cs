@@ -36,12 +36,10 @@ internal sealed class GaussianFit
         sites = [.. Enumerable.Range(0, steps).Select(step => new RegionSite[course.Outputs(step).Length - course.States - 1])];
     }
 
-    public static bool IsExact(Course course) => IsExact(new GaussianCourse(course));
-
     /// <summary>Null when the fit breaks down.</summary>
-    public static Guide? Solve(Course course, RunControl control)
+    public static Guide? Solve(GaussianCourse gaussian, RunControl control)
     {
-        var gaussian = new GaussianCourse(course);
+        Course course = gaussian.Course;
         if (gaussian.Scores > 2 * MostVariables) return null;
         var fit = new GaussianFit(gaussian);
         fit.Filter(control);
@@ -58,7 +56,7 @@ internal sealed class GaussianFit
         return policies is null ? null : gaussian.Guide(what + names, policies);
     }
 
-    private static bool IsExact(GaussianCourse course) => course.Course.Examples.All(step =>
+    public static bool IsExact(GaussianCourse course) => course.Course.Examples.All(step =>
     {
         Node[] outputs = course.Outputs(step);
         if (course.Course.Conditions(step).Length > 0 || !course.IsAllNormal(step)) return false;

@@ -71,7 +71,7 @@ internal sealed class GridSolver
         }
         Node before = Node.StepNumber - 1;
         return new(
-            "a lookahead solved on " + grid.Describe(course.Relevant.Select(variable => course.Model.States[variable])),
+            "a lookahead solved on " + grid.Describe(course.RelevantStates),
             solver.lookahead.AsLookahead(),
             step => kinds[course.KindOf(step)].Steered(j => solver.centreTables[j].At(before), j => solver.spreadTables[j].At(before)))
         {
@@ -108,11 +108,8 @@ internal sealed class GridSolver
         }
     }
 
-    private void Integrate(KernelRunner integral, int step, int count, ulong key)
-    {
-        for (int block = 0; block < Blocks.Count(count); block++)
-            integral.RunInto(course.Problem, step, inputs, outputs, new(block, count), key);
-    }
+    private void Integrate(KernelRunner integral, int step, int count, ulong key) =>
+        integral.RunFirst(count, course.Problem, step, inputs, outputs, key);
 
     // Closing in on one sharp mode would lose another, as for an observation of x^2. So the whole range is first gone over finely,
     // by quadratures at offsets between each other's points. That settles the integrands that it resolves. Returns how many are left.

@@ -8,7 +8,7 @@ internal sealed record Quadrature(double[][] Points, double[] LogWeights)
     private const int RandomPoints = 96;
 
     /// <summary>How far the points reach along an axis.</summary>
-    public double Reach => Points.Max(point => point.Length == 0 ? 0 : point[0]);
+    public double Reach { get; } = Points.Max(point => point.Length == 0 ? 0 : point[0]);
 
     /// <summary>
     /// An even lattice, which copes with kinks better than Gauss's points; past three dimensions, or if asked, mirrored random points.

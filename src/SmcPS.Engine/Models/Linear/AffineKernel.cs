@@ -30,7 +30,7 @@ internal sealed unsafe class AffineKernel
             throw SmcException.Limit(
                 $"A step makes {draws.Count:N0} draws, and the limit for exact linear-Gaussian methods is {MostDraws:N0}.");
         }
-        changesByStep = nodes.Exists(node => node.Op is Op.Cell or Op.StepNumber or Op.Time or Op.Dt);
+        changesByStep = nodes.Exists(node => node.IsStepInput);
 
         int count = width + draws.Count + 1;
         runner = new(Homogeneous(outputs, draws, State(count - 1)));

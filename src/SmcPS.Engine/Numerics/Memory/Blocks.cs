@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace SmcPS;
 
 /// <summary>A run of at most <see cref="Primitive.BlockSize"/> particles: the unit of threads, random streams and sums.</summary>
@@ -17,5 +19,6 @@ internal static class Blocks
 {
     public static int Count(int particles) => (particles + Primitive.BlockSize - 1) / Primitive.BlockSize;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Pad(int count) => (count + Primitive.Lanes - 1) & -Primitive.Lanes;
 }

@@ -54,7 +54,7 @@ internal static unsafe class Rejection
         }
         while (waiting > 0)
         {
-            int padded = (waiting + Primitive.Lanes - 1) & -Primitive.Lanes;
+            int padded = Blocks.Pad(waiting);
             for (int j = 0; j < padded; j++)
             {
                 int place = places[j < waiting ? j : 0];

@@ -49,6 +49,9 @@ internal sealed partial class Node : IEquatable<Node>
 
     public bool IsConstant => Op == Op.Constant;
 
+    /// <summary>Whether this is a leaf that takes a new value at each step.</summary>
+    public bool IsStepInput => Op is Op.Cell or Op.StepNumber or Op.Time or Op.Dt;
+
     public Node this[int argument] => Arguments[argument];
 
     public static Node StepNumber { get; } = new(Op.StepNumber, []);

@@ -18,9 +18,6 @@ internal static partial class VectorMath
     private const double Rounder = 1.5 * TwoTo52;
 
     [MethodImpl(Inline)]
-    public static V IsNaN<V>(V x) where V : unmanaged, ISimd<V> => ~V.Equal(x, x);
-
-    [MethodImpl(Inline)]
     public static V CopySign<V>(V magnitude, V sign) where V : unmanaged, ISimd<V> => V.Abs(magnitude) | (sign & -0.0);
 
     /// <summary>a - b floor(a / b), without the rounding error of the product.</summary>
