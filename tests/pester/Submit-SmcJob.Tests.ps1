@@ -21,6 +21,20 @@ Describe 'Submit-SmcJob' {
     }
     AfterEach { $env:PATH = $realPath }
 
+    It 'keeps the constraints of a result that stands for the model' {
+        $run = Invoke-ConstrainedSmc 'initial { x = 0 }; step { x ~ normal(x, 1) }' -Steps 10 -Constraint 'at 10: x > 6' -Seed 1
+        $received = $run | Submit-SmcJob -Path $folder -Command Invoke-ConstrainedSmc -Seed 2 -Local | Receive-SmcJob
+        $received.Fingerprint | Should -Be ($run | Invoke-ConstrainedSmc -Seed 2).Fingerprint
+        $received.LogLikelihood | Should -BeLessThan (-3)
+    }
+
+    It 'smooths with the particles and the seed of a filter that stands for the model' {
+        $run = Invoke-ParticleFilter @nile -TimeColumn year -Particles 700 -Resampling Stratified -WarningAction Ignore
+        $received = $run | Submit-SmcJob -Path $folder -Command Invoke-ParticleSmoother -Local | Receive-SmcJob
+        $received.Fingerprint | Should -Be ($run | Invoke-ParticleSmoother -WarningAction Ignore).Fingerprint
+        $received.Particles | Should -Be 700
+    }
+
     It 'runs on this machine where there is no Slurm, with the bits of a direct run' {
         $job = Submit-SmcJob -Path $folder @nile -Replicate 3..6 -Particles 600 -Argument @{ Resampling = 'Stratified' } -WarningVariable warned 3>$null
         "$warned" | Should -BeLike '*no sbatch*'

@@ -49,15 +49,21 @@ public abstract class StochasticCmdlet : ModelCmdlet
 
     private protected sealed override void Dispatch(SmcModel model, SmcData? data)
     {
-        if (isDescribing) WriteObject(WithProblem(Options()) with { Seed = Seed, ThreadCount = ThreadCount });
+        if (isDescribing) WriteObject(Settings());
         else Run(model, data);
     }
 
     private protected override void Run(SmcModel model, SmcData? data)
     {
-        StochasticOptions options = WithProblem(Options());
-        options = options with { Seed = Seed ?? options.Seed ?? StochasticOptions.NewSeed(), ThreadCount = ThreadCount };
+        StochasticOptions options = Settings();
+        options = options with { Seed = options.Seed ?? StochasticOptions.NewSeed() };
         foreach (int replicate in IsBound(nameof(Replicate)) ? Replicate : [options.Replicate])
             WriteResult((options with { Replicate = replicate }).Run(model, data, Control));
+    }
+
+    private StochasticOptions Settings()
+    {
+        StochasticOptions options = WithProblem(Options());
+        return options with { Seed = Seed ?? options.Seed, ThreadCount = ThreadCount };
     }
 }

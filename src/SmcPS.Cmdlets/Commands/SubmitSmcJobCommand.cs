@@ -91,7 +91,7 @@ public sealed class SubmitSmcJobCommand : JobCmdlet
     private protected override void Run(SmcModel model, SmcData? data)
     {
         Job? earlier = Resubmit || Folder.Exists ? Folder.Load() : null;
-        var planner = new JobPlanner(Command, model, data, WithProblem(new FilterOptions()));
+        var planner = new JobPlanner(Command, model, Earlier, data, WithProblem(new FilterOptions()));
         Job job = planner.Plan(Arguments(), Sweep, Replicate, earlier?.Definition.Seed ?? StochasticOptions.NewSeed(), Cancellation);
         if (earlier?.Difference(job) is { } difference)
         {

@@ -4,7 +4,7 @@ using System.Management.Automation;
 namespace SmcPS.Cmdlets;
 
 /// <summary>Turns a command with its arguments and a sweep into a job, and refuses now what every task would refuse later.</summary>
-internal sealed class JobPlanner(string commandName, SmcModel model, SmcData? data, ProblemOptions shared)
+internal sealed class JobPlanner(string commandName, SmcModel model, SmcResult? earlier, SmcData? data, ProblemOptions shared)
 {
     private static readonly TimeSpan TimeForTrials = TimeSpan.FromSeconds(3);
 
@@ -57,11 +57,12 @@ internal sealed class JobPlanner(string commandName, SmcModel model, SmcData? da
             else call[name] = value;
         }
         CheckNames(call);
-        call[nameof(StochasticCmdlet.Seed)] ??= defaultSeed;
-        (call[nameof(ModelCmdlet.Model)], call[nameof(ModelCmdlet.Parameter)]) = (model, parameters);
+        // A result that stands for the model also carries settings, such as its constraints.
+        (call[nameof(ModelCmdlet.Model)], call[nameof(ModelCmdlet.Parameter)]) = ((object?)earlier ?? model, parameters);
         StochasticOptions own = StochasticCmdlet.Describe(command, call);
         return own with
         {
+            Seed = own.Seed ?? defaultSeed,
             TimeColumn = shared.TimeColumn,
             StartTime = own.StartTime ?? shared.StartTime,
             StepSize = own.StepSize ?? shared.StepSize,
