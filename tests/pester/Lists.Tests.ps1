@@ -16,4 +16,13 @@ Describe 'Lists on results' {
         $lists.Count | Should -BeGreaterThan 20
         $lists.Where{ -not [object]::Equals($_.Value[-1], @($_.Value)[-1]) }.Name | Should -BeNullOrEmpty
     }
+
+    It 'keep the steps of a run and the names of a fit from being overwritten' {
+        $run = Invoke-ParticleFilter local-level $NilePath -Steps 5 -Seed 1
+        $fit = Optimize-SmcModel local-level $NilePath -Seed 1
+        { $run.Steps[0] = $run.Steps[1] } | Should -Throw
+        { $fit.FreeParameters[0] = 'other' } | Should -Throw
+        $run.Steps[0..1].Step | Should -Be 0, 1
+        $fit.FreeParameters | Should -Be 'sdLevel', 'sdNoise'
+    }
 }

@@ -21,7 +21,7 @@ public abstract class ParticleResult : SmcResult
     /// <summary>Each step's ESS, largest weight and likelihood increment, and whether it resampled.</summary>
     public IReadOnlyList<StepSummary> Steps =>
         field ??= Enumerable.Range(0, Record.Steps.Count)
-            .Select(step => new StepSummary(step, Problem.Timeline.Time(step), Record.Steps)).ToArray();
+            .Select(step => new StepSummary(step, Problem.Timeline.Time(step), Record.Steps)).ToPublicList();
 
     /// <summary>The smallest ESS of any step.</summary>
     public double MinimumEss => Record.Steps.Ess.Min();

@@ -12,7 +12,7 @@ public abstract class FitResult : SmcResult
     public override IReadOnlyDictionary<string, double> Parameters => ByName(Fit.Point);
 
     /// <summary>The names of the parameters that were fitted.</summary>
-    public IReadOnlyList<string> FreeParameters => field ??= Model.Parameters.Keys.ToArray().At(Fit.Free);
+    public IReadOnlyList<string> FreeParameters => field ??= Model.Parameters.Keys.ToArray().At(Fit.Free).ToPublicList();
 
     internal FitOutcome Fit => (FitOutcome)Outcome;
 
